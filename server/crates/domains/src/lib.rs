@@ -1,0 +1,20 @@
+//! Numbers and lattices. Nothing here knows of C.
+//!
+//! Integers are mathematical ones; wrapping is an operation of its own. [`Scalar`] and [`FloatRange`] describe one
+//! value, and the implementations of [`Relational`] describe several together. Every operation over-approximates: where
+//! a number would not fit or a cap is hit, the result says less, never something false.
+
+mod congruence;
+mod float;
+mod integer;
+mod interval;
+mod linear;
+mod relational;
+mod scalar;
+pub mod work;
+
+pub use float::FloatRange;
+pub use interval::Interval;
+pub use linear::{Constraint, Linear, Var};
+pub use relational::Relational;
+pub use scalar::{Aspects, Scalar};
