@@ -7,7 +7,7 @@ use std::fmt;
 use smallvec::{SmallVec, smallvec};
 
 use crate::Interval;
-use crate::integer::multiply;
+use crate::integer::{gcd, multiply};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(pub u32);
@@ -66,6 +66,11 @@ impl Linear {
         self.terms.iter().find(|term| term.0 == variable).map_or(0, |term| term.1)
     }
 
+    /// The greatest common divisor of the coefficients, or zero for a constant.
+    pub fn content(&self) -> i128 {
+        self.terms.iter().fold(0, |divisor, term| gcd(divisor, term.1))
+    }
+
     pub fn plus(&self, other: &Self) -> Option<Self> {
         self.clone().plus_multiple(other, 1)
     }
@@ -102,7 +107,8 @@ impl Linear {
         terms.fold(Interval::constant(self.offset), Interval::add)
     }
 
-    fn plus_multiple(mut self, other: &Self, factor: i128) -> Option<Self> {
+    /// `self + factor·other`.
+    pub fn plus_multiple(mut self, other: &Self, factor: i128) -> Option<Self> {
         self.offset = self.offset.checked_add(multiply(other.offset, factor)?)?;
         for &(variable, coefficient) in &other.terms {
             self.add_term(variable, multiply(coefficient, factor)?)?;
@@ -146,6 +152,21 @@ impl Constraint {
             [low.map(Self::AtMostZero), high.map(Self::AtMostZero)]
         };
         constraints.into_iter().flatten()
+    }
+
+    /// Sorts the constraints and drops repeats, with the last coefficient of each equality made positive.
+    pub(crate) fn in_order(mut constraints: Vec<Self>) -> Vec<Self> {
+        for constraint in &mut constraints {
+            if let Self::Zero(form) = constraint
+                && form.terms.last().is_some_and(|term| term.1 < 0)
+                && let Some(negated) = form.times(-1)
+            {
+                *form = negated;
+            }
+        }
+        constraints.sort_unstable();
+        constraints.dedup();
+        constraints
     }
 
     /// A constraint that nothing satisfies.

@@ -1,0 +1,116 @@
+//! Linear forms of any shape on an octagon, bounded by splitting them into sums of two literals.
+
+use smallvec::SmallVec;
+
+use super::matrix::{Bound, Literal, UNBOUNDED, bound};
+use super::state::{Empty, Relation, State};
+use crate::integer::{divide, divide_down, gcd, multiply};
+use crate::{Linear, work};
+
+/// Up to this many terms, every way to pair them is tried. Beyond it, the pair that gains most is taken first.
+const MAX_SEARCHED: usize = 4;
+/// A constraint with more terms than this only bounds single variables.
+const MAX_RELATED: usize = 6;
+/// A form with more terms than this is bounded term by term, and is ignored as a constraint.
+const MAX_TERMS: usize = 16;
+
+/// Literals of different variables, each with a weight that is not negative.
+type Terms = SmallVec<[(Literal, i128); 6]>;
+
+impl State {
+    /// The terms of the form or of its negation, if all their variables have slots.
+    fn terms(&self, form: &Linear, negate: bool) -> Option<Terms> {
+        let term = |&(variable, weight): &(_, i128)| {
+            Some((Literal::new(self.find(variable)?, (weight < 0) != negate), weight.abs()))
+        };
+        form.terms().iter().map(term).collect()
+    }
+
+    /// An upper bound on the terms of the form, or on their negation.
+    pub fn maximum(&self, form: &Linear, negate: bool) -> Option<i128> {
+        self.maximize(&mut self.terms(form, negate)?)
+    }
+
+    /// Leaves the terms as it found them.
+    fn maximize(&self, terms: &mut [(Literal, i128)]) -> Option<i128> {
+        let times = |limit: Bound, weight| if limit == UNBOUNDED { None } else { multiply(limit, weight) };
+        let mut used = terms.iter().filter(|term| term.1 != 0);
+        let separate =
+            used.try_fold(0i128, |sum, &(literal, weight)| sum.checked_add(times(self.upper(literal), weight)?));
+        work::charge(4 * terms.len() * terms.len().min(MAX_TERMS));
+        if terms.len() < 2 || terms.len() > MAX_TERMS {
+            return separate;
+        }
+        let mut pairs = SmallVec::<[(i128, usize, usize); 6]>::new();
+        for second in (1..terms.len()).filter(|&second| terms[second].1 != 0) {
+            for first in (0..second).filter(|&first| terms[first].1 != 0) {
+                let (left, right) = (terms[first].0, terms[second].0);
+                let cell = self.cell(left, right);
+                if cell < self.implied(left, right) {
+                    pairs.push((cell - self.upper(left) - self.upper(right), first, second));
+                }
+            }
+        }
+        if terms.len() > MAX_SEARCHED {
+            pairs = pairs.iter().min().copied().into_iter().collect();
+        }
+        let paired = pairs.into_iter().filter_map(|(_, first, second)| {
+            let (left, right) = (terms[first], terms[second]);
+            let weight = left.1.min(right.1);
+            (terms[first].1, terms[second].1) = (left.1 - weight, right.1 - weight);
+            let rest = self.maximize(terms);
+            (terms[first], terms[second]) = (left, right);
+            rest?.checked_add(times(self.cell(left.0, right.0), weight)?)
+        });
+        paired.chain(separate).min()
+    }
+
+    /// Adds what an octagon can say of `form ≤ 0`, or of `form ≥ 0` if `negate` is set.
+    pub fn assume(&mut self, form: &Linear, negate: bool, sums: bool) -> Result<(), Empty> {
+        let limit = if negate { Some(form.offset()) } else { form.offset().checked_neg() };
+        let Some(limit) = limit.filter(|_| form.terms().len() <= MAX_TERMS) else { return Ok(()) };
+        form.variables().for_each(|variable| self.introduce(variable));
+        let mut terms = self.terms(form, negate).expect("the variables were just introduced");
+        let divisor = terms.iter().fold(0, |divisor, term| gcd(divisor, term.1));
+        let limit = divide_down(limit, divisor.max(1));
+        terms.iter_mut().for_each(|term| term.1 = divide(term.1, divisor));
+        let can_relate = |left: Literal, right: Literal| sums || left.is_negative() != right.is_negative();
+        match terms[..] {
+            [] => return if limit < 0 { Err(Empty) } else { Ok(()) },
+            [(literal, _)] => return self.constrain(literal, bound(limit)),
+            [(left, 1), (right, 1)] if can_relate(left, right) => {
+                return self.relate(Relation { left, right, bound: bound(limit) });
+            }
+            _ => {}
+        }
+        if self.consequence(&terms, limit, &[], 1) < 0 {
+            return Err(Empty);
+        }
+        for (index, &(literal, weight)) in terms.iter().enumerate() {
+            self.constrain(literal, self.consequence(&terms, limit, &[index], weight))?;
+        }
+        if terms.len() > MAX_RELATED {
+            return Ok(());
+        }
+        for (second, &(right, right_weight)) in terms.iter().enumerate() {
+            for (first, &(left, left_weight)) in terms[..second].iter().enumerate() {
+                if can_relate(left, right) {
+                    let with = |weight| self.consequence(&terms, limit, &[first, second], weight);
+                    let other = if left_weight == right_weight { UNBOUNDED } else { with(right_weight) };
+                    self.relate(Relation { left, right, bound: with(left_weight).min(other) })?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// A bound on the sum `s` of the chosen literals given `terms ≤ limit`, from `weight·s ≤ limit + (weight·s − terms)`.
+    fn consequence(&self, terms: &Terms, limit: i128, chosen: &[usize], weight: i128) -> Bound {
+        let difference = terms.iter().enumerate().map(|(index, &(literal, own))| {
+            let left = if chosen.contains(&index) { weight - own } else { -own };
+            (if left < 0 { literal.negated() } else { literal }, left.abs())
+        });
+        let rest = self.maximize(&mut difference.filter(|term| term.1 != 0).collect::<Terms>());
+        rest.and_then(|rest| rest.checked_add(limit)).map_or(UNBOUNDED, |total| bound(divide_down(total, weight)))
+    }
+}
