@@ -1,0 +1,134 @@
+// One sitting at the editor. The tests share a window and run in order, as each start of one takes many seconds.
+
+import assert from "node:assert/strict";
+import { after, before, describe, test } from "node:test";
+
+import { eventually } from "./window.mjs";
+import { Workbench } from "./workbench.mjs";
+
+const SOURCE = `#include <assert.h>
+
+void fill(int value) {
+  int slots[SLOTS];
+  for (int i = 0; i <= SLOTS; i++) {
+    assert(i < SLOTS);
+    slots[i] = value;
+  }
+}
+
+int count_up(int n) {
+  int done = 0;
+  while (done < n) done++;
+  assert(done == n);
+  return done;
+}
+
+int span(int low, int high) {
+  if (low < 0 || high > 100 || low > high) return 0;
+  assert(low < high);
+  return high + 1000;
+}
+`;
+
+describe("editing", () => {
+  const workbench = new Workbench();
+  let window;
+  before(async () => {
+    window = await workbench.open({ "slots.c": SOURCE, "compile_flags.txt": "-DSLOTS=16\n" });
+    await window.statusItem.waitFor();
+    await window.command("View: Close Primary Side Bar");
+  });
+  after(() => workbench.close());
+
+  const hasHint = (code, hint) => eventually(async () => assert.match((await window.line(code)).hint, hint));
+  const hasHover = (code, word, text) => eventually(async () => assert.match(await window.hover(code, word), text));
+  const hasSquiggles = (code, severities) =>
+    eventually(async () => assert.deepEqual((await window.line(code)).squiggles, severities));
+
+  test("a loop's first line carries its invariant", async () => {
+    await hasHint("for (int i", /i ∈ \[0, 1[67]\]/);
+  });
+
+  test("hover gives a variable's range", async () => {
+    await hasHover("[i] = value", "i", /i ∈ \[0, 15\]/);
+  });
+
+  test("hover on a selection gives the range of the expression", async () => {
+    await window.select("return high + 1000", "high + 1000");
+    await hasHover("return high + 1000", "1000", /high \+ 1000 ∈ \[1001, 1100\]/);
+  });
+
+  test("hover on related variables shows their picture", async () => {
+    await window.screenshot("picture", async () => {
+      await window.hover("(low < high)", "low");
+      const picture = window.hoverBox.locator('img[src^="data:image/svg+xml"]');
+      assert.ok(await picture.evaluate((image) => image.naturalWidth > 0, undefined, { timeout: 3000 }));
+    });
+  });
+
+  test("the status bar counts proofs, and says where the flags came from", async () => {
+    await eventually(async () => assert.match(await window.statusItem.innerText(), /boundwise: \d+\/\d+ proved/));
+    await window.screenshot("status", async () => {
+      await window.dismiss();
+      await window.statusItem.hover();
+      assert.match(await window.hoverBox.innerText(), /Flags\sfrom\scompile_flags\.txt:\s+-DSLOTS=16/);
+    });
+    await window.statusItem.click();
+    await window.listRows.filter({ hasText: "Flags from compile_flags.txt" }).waitFor();
+    await window.page.keyboard.press("Escape");
+  });
+
+  test("a lens lists the function's open checks, and goes to the one picked", async () => {
+    await window.lenses.filter({ hasText: /\d+\sof\s\d+\schecks\sproved/ }).first().click();
+    await window.listRows.filter({ hasText: "i < SLOTS" }).waitFor();
+    await window.screenshot("lens");
+    await window.pick("Line 6");
+    await window.statusItems.filter({ hasText: "Ln 6," }).waitFor();
+  });
+
+  test("typing a fix takes the squiggle away, and marks the assert as proved", async () => {
+    await hasSquiggles("assert(i < SLOTS)", ["error"]);
+    await window.replace("i <= SLOTS", "<=", "<");
+    await hasSquiggles("assert(i < SLOTS)", []);
+    await hasHint("assert(i < SLOTS)", /✓/);
+  });
+
+  test("a quick fix writes the precondition that proves an assert", async () => {
+    await hasSquiggles("assert(done == n)", ["error"]);
+    await hasHover("assert(done == n)", "done", /fails when n = -\d+/);
+    await window.click("assert(done == n)", "done");
+    await window.quickFix(/requires|precondition/);
+    await eventually(() => window.line("//@ requires n >= 0;"));
+    await hasSquiggles("assert(done == n)", []);
+  });
+
+  test("commands turn the hints off and on, and choose their density", async () => {
+    await window.command("boundwise: Toggle Hints");
+    await hasHint("for (int i", /^$/);
+    await window.command("boundwise: Toggle Hints");
+    await hasHint("for (int i", /i ∈/);
+    await window.command("boundwise: Choose Hint Density");
+    await window.pick("Every fact");
+    await eventually(async () => {
+      await window.command("boundwise: Choose Hint Density");
+      assert.match(await window.listRows.filter({ hasText: "Every fact" }).innerText(), /current/);
+    });
+    await window.pick("kept short");
+  });
+
+  test("a restarted server follows the unsaved text", async () => {
+    await window.command("boundwise: Restart Server");
+    await window.replace("assert(low < high)", "<", "<=");
+    await hasHint("assert(low <= high)", /✓/);
+    await hasSquiggles("assert(i < SLOTS)", []);
+  });
+
+  test("the walkthrough opens the tour", async () => {
+    await window.command("Welcome: Open Walkthrough...");
+    await window.pick("Get started with boundwise");
+    await window.walkthroughButtons.filter({ hasText: "Open the Tour" }).click();
+    await hasHint("int percent", /percent ∈ \[0, 100\]/);
+    await hasHint("assert(0 <= mid", /✓/);
+    await window.screenshot("tour", () => window.hover("table[mid] == key", "mid"));
+  });
+});
