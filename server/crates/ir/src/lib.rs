@@ -7,8 +7,10 @@ mod body;
 mod fingerprint;
 mod index;
 mod module;
+mod print;
 mod statement;
 mod types;
+mod visit;
 
 pub use body::*;
 pub use fingerprint::Fingerprint;

@@ -165,7 +165,7 @@ pub enum Rvalue {
         right: Operand,
         scale: u64,
     },
-    /// A new object of so many bytes, which is never null.
+    /// A new object of so many bytes. Only one on the heap may be null.
     Allocate {
         bytes: Operand,
         storage: Storage,

@@ -55,3 +55,10 @@ pub struct Access {
     /// `volatile` or `_Atomic`: a read gives any value.
     pub volatile: bool,
 }
+
+impl Access {
+    /// How many bytes it touches.
+    pub fn bytes(self) -> i128 {
+        (i128::from(self.bit_offset) + i128::from(self.bit_width) + 7) / 8
+    }
+}
