@@ -7,7 +7,7 @@ use std::fmt;
 use smallvec::{SmallVec, smallvec};
 
 use crate::Interval;
-use crate::integer::{gcd, multiply};
+use crate::integer::{divide_down, gcd, modulo, multiply};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Var(pub u32);
@@ -69,6 +69,16 @@ impl Linear {
     /// The greatest common divisor of the coefficients, or zero for a constant.
     pub fn content(&self) -> i128 {
         self.terms.iter().fold(0, |divisor, term| gcd(divisor, term.1))
+    }
+
+    /// The form over a positive divisor of all its coefficients. The constant is rounded up, which keeps the integer
+    /// solutions of `form ≤ 0`.
+    pub(crate) fn divided(mut self, divisor: i128) -> Self {
+        if divisor > 1 {
+            self.terms.iter_mut().for_each(|term| term.1 = divide_down(term.1, divisor));
+            self.offset = divide_down(self.offset, divisor) + i128::from(modulo(self.offset, divisor) != 0);
+        }
+        self
     }
 
     pub fn plus(&self, other: &Self) -> Option<Self> {

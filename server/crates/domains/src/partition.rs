@@ -40,6 +40,19 @@ impl Partition {
         true
     }
 
+    /// Merges the classes of the positions at which a row is not zero.
+    #[inline]
+    pub fn unite_support<T: Default + PartialEq>(&mut self, row: &[T]) {
+        let mut support = (0..row.len()).filter(|&column| row[column] != T::default());
+        if let Some(first) = support.next() {
+            support.for_each(|column| _ = self.unite(first, column, usize::MAX));
+        }
+    }
+
+    pub fn is_connected(&self) -> bool {
+        self.sizes.first().is_none_or(|&size| size as usize == self.parents.len())
+    }
+
     /// The classes, each sorted, in the order of their least members.
     pub fn classes(&mut self) -> impl Iterator<Item = Members> + '_ {
         let count = self.parents.len();

@@ -68,15 +68,11 @@ pub trait Relational: Clone + Debug + Send + Sync {
 
     /// Whether every point is known to satisfy the constraint.
     fn entails(&self, constraint: &Constraint) -> bool {
-        self.is_bottom()
-            || match constraint {
-                Constraint::AtMostZero(form) => self.range(form).high <= 0,
-                Constraint::Zero(form) | Constraint::Multiple(form, 0) => {
-                    Interval::constant(0).includes(self.range(form))
-                }
-                Constraint::Multiple(_, i128::MIN) => false,
-                Constraint::Multiple(form, modulus) => Congruence::new(*modulus, 0).includes(self.modulus(form).into()),
-            }
+        match constraint {
+            Constraint::AtMostZero(form) => self.range(form).high <= 0,
+            Constraint::Zero(form) => Interval::constant(0).includes(self.range(form)),
+            Constraint::Multiple(form, modulus) => entails_multiple(self, form, *modulus),
+        }
     }
 
     /// What is known, in a fixed order: equalities as such, and no relation that the bounds on single variables imply.
@@ -108,6 +104,10 @@ pub(crate) fn assign_through_temporary(domain: &mut impl Relational, variable: V
         domain.assume(&Constraint::Zero(difference));
     }
     domain.rename(target, variable);
+}
+
+pub(crate) fn entails_multiple(domain: &impl Relational, form: &Linear, modulus: i128) -> bool {
+    domain.is_bottom() || (modulus != i128::MIN && Congruence::new(modulus, 0).includes(domain.modulus(form).into()))
 }
 
 /// A congruence in a domain of inequalities: the bounds of the form move inward to multiples.

@@ -35,6 +35,7 @@ impl State {
         self.combine(
             other,
             sums,
+            false,
             |left, right| [left[0].max(right[0]), left[1].max(right[1])],
             |left, right, _| left.max(right),
         )
@@ -43,7 +44,7 @@ impl State {
     /// The result is not closed. `self` must not be the closure of an earlier result, or this may never become stable.
     pub fn widen(&self, next: &Self, sums: bool, thresholds: &[i128]) -> Self {
         let unary = |old, new| super::bounds_of(super::interval_of(old).widen(super::interval_of(new), thresholds));
-        self.combine(next, sums, unary, |old, new, is_difference| {
+        self.combine(next, sums, true, unary, |old, new, is_difference| {
             let thresholds: &[i128] = if is_difference { &DIFFERENCE_THRESHOLDS } else { &[] };
             bound(Interval::at_most(old).widen(Interval::at_most(new), thresholds).high)
         })
@@ -54,6 +55,7 @@ impl State {
         &self,
         other: &Self,
         sums: bool,
+        is_widening: bool,
         unary: impl Fn([Bound; 2], [Bound; 2]) -> [Bound; 2],
         binary: impl Fn(Bound, Bound, bool) -> Bound,
     ) -> Self {
@@ -103,6 +105,17 @@ impl State {
         for &left in &falling {
             for &right in &rising {
                 if left.position() != right.position() && (sums || left.is_negative() != right.is_negative()) {
+                    consider(left, right);
+                }
+            }
+        }
+
+        // A difference that the bounds imply in both operands may still stop at a threshold while a bound does not.
+        for &left in rising.iter().filter(|_| is_widening) {
+            work::charge(4 * origins.len());
+            for right in (0..origins.len()).filter(|&at| at != left.position()).map(|at| left.negated().at(at)) {
+                let theirs = in_other(right);
+                if other.implied(in_other(left), theirs) <= 0 && other.implied(theirs, theirs.negated()) != 0 {
                     consider(left, right);
                 }
             }

@@ -121,7 +121,7 @@ impl Scalar {
         if let Some((first, last)) = self.windows(bits, range)
             && first == last
         {
-            return self.subtract(Self::constant(first << bits));
+            return self.subtract(Self::constant(first << bits)).within(range);
         }
         let mut kept = self.bits.within(low_mask(bits.into()));
         if bits < 64 && range.low < 0 {
