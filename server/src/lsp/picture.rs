@@ -37,14 +37,7 @@ pub fn svg(picture: &Picture) -> Option<String> {
     let place = |[x, y]: Point| {
         [LEFT + (x - left) / (right - left) * (RIGHT - LEFT), BOTTOM - (y - bottom) / (top - bottom) * (BOTTOM - TOP)]
     };
-    let polygon = |points: &[Point], style: String| {
-        let points: Vec<String> =
-            points.iter().map(|&point| place(point)).map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
-        format!("<polygon points='{}' {style}/>", points.join(" "))
-    };
-    let outlined = |colour: &str| {
-        format!("fill='{colour}' fill-opacity='.4' stroke='{colour}' stroke-width='2' stroke-linejoin='round'")
-    };
+    let placed = |points: Vec<Point>| points.into_iter().map(place).collect::<Vec<Point>>();
     let possible = region.iter().fold(frame.clone(), clip);
     if possible.is_empty() {
         return None;
@@ -54,25 +47,41 @@ pub fn svg(picture: &Picture) -> Option<String> {
         "<svg xmlns='http://www.w3.org/2000/svg' width='{WIDTH}' height='{HEIGHT}' font-family='sans-serif' \
          font-size='11' fill='{INK}'><path d='M{LEFT} {TOP}V{BOTTOM}H{RIGHT}' fill='none' stroke='{INK}'/>"
     );
-    svg += &polygon(&possible, outlined(POSSIBLE));
+    svg += &outlined(&placed(possible.clone()), POSSIBLE);
     if !failing.is_empty() {
-        svg += &polygon(&failing.iter().fold(frame, clip), format!("fill='{FAILING}' fill-opacity='.18'"));
-        svg += &polygon(&failing.iter().fold(possible, clip), outlined(FAILING));
+        svg += &shaded(&placed(failing.iter().fold(frame, clip)), FAILING, 0.18);
+        svg += &outlined(&placed(failing.iter().fold(possible, clip)), FAILING);
         let _ = write!(svg, "<text x='{RIGHT}' y='12' text-anchor='end' fill='{FAILING}'>assert fails</text>");
     }
     let mut label = |x: f64, y: f64, anchor: &str, text: &str| {
         let _ = write!(svg, "<text x='{x:.1}' y='{y:.1}' text-anchor='{anchor}'>{}</text>", escape(text));
     };
-    for value in ticks(&corners, 0) {
+    for value in ticks(&corners, 0, (right - left) / 8.0) {
         let x = place([value, bottom])[0];
         label(x, BOTTOM + 13.0, if x > RIGHT - 30.0 { "end" } else { "middle" }, &value.to_string());
     }
-    for value in ticks(&corners, 1) {
+    for value in ticks(&corners, 1, (top - bottom) / 8.0) {
         label(LEFT - 4.0, place([left, value])[1] + 4.0, "end", &value.to_string());
     }
     label((LEFT + RIGHT) / 2.0, HEIGHT - 4.0, "middle", &abridge(&picture.x, 28));
     label(LEFT, 12.0, "middle", &abridge(&picture.y, 18));
     Some(svg + "</svg>")
+}
+
+fn shaded(polygon: &[Point], colour: &str, opacity: f64) -> String {
+    let points: Vec<String> = polygon.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
+    format!("<polygon points='{}' fill='{colour}' fill-opacity='{opacity}'/>", points.join(" "))
+}
+
+/// An edge along the plot's border is no bound, and gets no line.
+fn outlined(polygon: &[Point], colour: &str) -> String {
+    let borders = [(0, LEFT), (0, RIGHT), (1, TOP), (1, BOTTOM)];
+    let edges = polygon.iter().zip(polygon.iter().cycle().skip(1)).filter(|(from, to)| {
+        !borders.iter().any(|&(axis, border)| (from[axis] - border).abs() < 0.05 && (to[axis] - border).abs() < 0.05)
+    });
+    let path: String = edges.map(|([a, b], [c, d])| format!("M{a:.1} {b:.1}L{c:.1} {d:.1}")).collect();
+    shaded(polygon, colour, 0.4)
+        + &format!("<path d='{path}' stroke='{colour}' stroke-width='2' stroke-linecap='round'/>")
 }
 
 fn contains(region: &[HalfPlane], [x, y]: Point) -> bool {
@@ -116,11 +125,12 @@ fn window(corners: &[Point], region: &[HalfPlane], axis: usize) -> (f64, f64) {
     (if low < first - 1e-3 { low } else { low - margin }, if high > last + 1e-3 { high } else { high + margin })
 }
 
-fn ticks(corners: &[Point], axis: usize) -> Vec<f64> {
+/// The least and greatest value, or only the first if their labels would overlap.
+fn ticks(corners: &[Point], axis: usize, least_gap: f64) -> Vec<f64> {
     let (low, high) = extent(corners, axis);
     // Adding 0 turns -0 into 0.
     let mut ticks = vec![(low + 1e-6).floor() + 0.0, (high - 1e-6).ceil() + 0.0];
-    ticks.dedup();
+    ticks.dedup_by(|high, low| *high - *low < least_gap);
     ticks.retain(|tick| tick.abs() < FAR);
     ticks
 }
