@@ -29,3 +29,11 @@ pub enum ProblemKind {
     Syntax,
     Other,
 }
+
+/// A message quotes the user's text, which may be of any length.
+pub(crate) fn shortened(message: &str) -> String {
+    match message.char_indices().nth(400) {
+        Some((end, _)) => format!("{}…", &message[..end]),
+        None => message.to_owned(),
+    }
+}

@@ -24,6 +24,10 @@ impl Spelling {
         })
     }
 
+    pub(crate) const fn ascii(byte: u8) -> Self {
+        Self(byte as u32)
+    }
+
     /// Takes no lock.
     pub fn as_str(self) -> &'static str {
         INTERNER.texts[self.0 as usize]
@@ -42,6 +46,47 @@ impl fmt::Display for Spelling {
     }
 }
 
+/// The spellings of one ASCII character are numbered by it, and the known ones follow.
+const ASCII_COUNT: u32 = 128;
+
+macro_rules! known_spellings {
+    ($($name:ident = $text:literal,)*) => {
+        const KNOWN: &[&str] = &[$($text),*];
+
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Known { $($name),* }
+
+        impl Spelling {
+            $(pub(crate) const $name: Self = Self(ASCII_COUNT + Known::$name as u32);)*
+        }
+    };
+}
+
+known_spellings! {
+    PASTE = "##",
+    ELLIPSIS = "...",
+    DEFINED = "defined",
+    VA_ARGS = "__VA_ARGS__",
+    VA_OPT = "__VA_OPT__",
+    INCLUDE = "include",
+    INCLUDE_NEXT = "include_next",
+    IMPORT = "import",
+    HAS_INCLUDE = "__has_include",
+    HAS_INCLUDE_NEXT = "__has_include_next",
+    IF = "if",
+    IFDEF = "ifdef",
+    IFNDEF = "ifndef",
+    ELIF = "elif",
+    ELIFDEF = "elifdef",
+    ELIFNDEF = "elifndef",
+    ELSE = "else",
+    ENDIF = "endif",
+}
+
+impl Spelling {
+    pub(crate) const EMPTY: Self = Self(0);
+}
+
 const RECENT_SLOTS: usize = 1024;
 
 thread_local! {
@@ -52,6 +97,12 @@ thread_local! {
 static INTERNER: LazyLock<Interner> = LazyLock::new(|| {
     let interner = Interner::default();
     interner.intern("");
+    for byte in 1..ASCII_COUNT {
+        interner.intern(char::from(byte as u8).encode_utf8(&mut [0; 4]));
+    }
+    for text in KNOWN {
+        interner.intern(text);
+    }
     interner
 });
 

@@ -68,6 +68,21 @@ impl Text {
         start as u32..end as u32
     }
 
+    /// `None` if the range is not within the text, or splits a character.
+    pub(crate) fn replaced(&self, range: Range<u32>, replacement: &str) -> Option<Self> {
+        let (start, end) = (self.character_at(range.start), self.character_at(range.end));
+        if start > end
+            || self.0.char_to_byte(start) != range.start as usize
+            || self.0.char_to_byte(end) != range.end as usize
+        {
+            return None;
+        }
+        let mut rope = self.0.clone();
+        rope.remove(start..end);
+        rope.insert(start, replacement);
+        Some(Self(rope))
+    }
+
     fn character_at(&self, offset: u32) -> usize {
         self.0.byte_to_char(offset.min(self.len()) as usize)
     }

@@ -36,6 +36,24 @@ pub enum TokenKind {
     Other,
 }
 
+/// Kinds of token that never leave this crate.
+#[derive(Clone, Copy)]
+pub(crate) enum Mark {
+    /// The `#` that opens a directive.
+    Directive = TokenKind::Other as isize + 1,
+    /// The line end that closes one. It is empty at the end of a file.
+    EndOfDirective,
+    /// `<stdio.h>` or `"ring.h"` where an include names it.
+    HeaderName,
+    UnterminatedComment,
+    /// What an empty argument gives, for `##` to work on.
+    Placemarker,
+    /// Follows a macro's replacement. Its `start` is the macro's number.
+    EndOfMacro,
+    /// Of a file, or of tokens that are expanded on their own.
+    End,
+}
+
 /// A token written in the text, in a macro's argument or not, stands at its own spelling. One from a macro's body stands
 /// at the outermost use that produced it, from the name to the closing parenthesis. A use that is written in an argument
 /// counts as outermost: in `assert(i < LIMIT)`, the tokens of `LIMIT` stand at `LIMIT`.
@@ -59,7 +77,19 @@ impl Token {
     pub(crate) const FROM_MACRO_BODY: u16 = 1 << 7;
     pub(crate) const IN_MACRO_ARGUMENT: u16 = 1 << 8;
     pub(crate) const AFTER_MISSING_INCLUDE: u16 = 1 << 9;
+    pub(crate) const VARIES_BY_BUILD: u16 = 1 << 10;
+    /// The name was met inside its own macro, and is never expanded again.
+    pub(crate) const PAINTED: u16 = 1 << 11;
+    pub(crate) const SPACING: u16 = Self::SPACE_BEFORE | Self::STARTS_LINE | Self::IN_FIRST_COLUMN;
     const PACKING_SHIFT: u16 = 13;
+
+    pub(crate) fn new(kind: TokenKind, spelling: Spelling, range: Range<u32>) -> Self {
+        Self { spelling, start: range.start, end: range.end, file: FileId::MAIN, bits: kind as u16 }
+    }
+
+    pub(crate) fn mark(mark: Mark, spelling: Spelling, range: Range<u32>) -> Self {
+        Self { spelling, start: range.start, end: range.end, file: FileId::MAIN, bits: mark as u16 }
+    }
 
     pub fn kind(self) -> TokenKind {
         match self.bits & Self::KIND {
@@ -112,6 +142,11 @@ impl Token {
         self.has(Self::AFTER_MISSING_INCLUDE)
     }
 
+    /// A string from `__DATE__`, `__TIME__`, `__FILE__` or their kin: a real build has other characters in it.
+    pub fn varies_by_build(self) -> bool {
+        self.has(Self::VARIES_BY_BUILD)
+    }
+
     /// The greatest alignment of a member in bytes, by the `#pragma pack` or `-fpack-struct` in force at this token.
     pub fn packing(self) -> Option<u8> {
         (self.bits >> Self::PACKING_SHIFT).checked_sub(1).map(|power| 1 << power)
@@ -119,10 +154,44 @@ impl Token {
 
     /// All that the token says apart from its place and the space around it, for cache keys within one process.
     pub fn shape(self) -> (Spelling, u16) {
-        (self.spelling, self.bits & !(Self::SPACE_BEFORE | Self::STARTS_LINE | Self::IN_FIRST_COLUMN))
+        (self.spelling, self.bits & !Self::SPACING)
     }
 
     pub(crate) fn has(self, flag: u16) -> bool {
         self.bits & flag != 0
+    }
+
+    pub(crate) fn flags(self, mask: u16) -> u16 {
+        self.bits & mask
+    }
+
+    pub(crate) fn with(self, flags: u16) -> Self {
+        Self { bits: self.bits | flags, ..self }
+    }
+
+    pub(crate) fn without(self, flags: u16) -> Self {
+        Self { bits: self.bits & !flags, ..self }
+    }
+
+    /// The flags that say that this packing, a power of two up to 16, is in force.
+    pub(crate) fn packing_flags(packing: Option<u8>) -> u16 {
+        packing.map_or(0, |bytes| (bytes.trailing_zeros() as u16 + 1) << Self::PACKING_SHIFT)
+    }
+
+    pub(crate) fn placed_at(self, place: Self) -> Self {
+        Self { start: place.start, end: place.end, file: place.file, ..self }
+    }
+
+    /// It is this punctuator.
+    pub(crate) fn is(self, punctuator: u8) -> bool {
+        self.spelling == Spelling::ascii(punctuator)
+    }
+
+    pub(crate) fn is_identifier(self) -> bool {
+        self.bits & Self::KIND == TokenKind::Identifier as u16
+    }
+
+    pub(crate) fn is_mark(self, mark: Mark) -> bool {
+        self.bits & Self::KIND == mark as u16
     }
 }

@@ -1,9 +1,18 @@
 //! Compiler flags, and where a file's come from.
 
+mod arguments;
+mod command;
+mod database;
+mod machine;
+mod projects;
+
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use self::arguments::{Layer, Reader};
+pub(crate) use self::command::split_command;
+pub use self::projects::Projects;
 use crate::{Config, Files, Position, Severity, Target};
 
 /// What a compiler's command line means for the analysis. Paths are absolute. The default is the host with no flags.
@@ -13,14 +22,30 @@ pub struct Flags {
     pub standard: Standard,
     /// `-std=c11` as against `-std=gnu11`: `asm` and `typeof` are ordinary names.
     pub strict_iso: bool,
+    /// The compiler is Microsoft's, or stands in for it.
+    pub microsoft: bool,
     /// `-fwrapv`: signed overflow wraps.
     pub wrapv: bool,
     pub strict_aliasing: bool,
+    /// `-funsigned-bitfields`: a bit-field that says neither `signed` nor `unsigned` is unsigned.
+    pub unsigned_bit_fields: bool,
+    /// `-fsingle-precision-constant`: `0.1` is a `float`.
+    pub single_precision_constants: bool,
+    /// `-fpack-struct`: 1, 2, 4, 8 or 16. [`crate::Token::packing`] already accounts for it.
+    pub packing: Option<u8>,
     /// Use the built-in headers even where the system has its own.
     pub builtin_headers: bool,
     /// In order: a later one overrides an earlier one.
     pub macros: Vec<MacroFlag>,
+    /// `-iquote`.
+    pub quote_folders: Vec<PathBuf>,
     pub include_folders: Vec<PathBuf>,
+    /// `-isystem`.
+    pub system_folders: Vec<PathBuf>,
+    /// `-idirafter`.
+    pub late_folders: Vec<PathBuf>,
+    /// `-include`: each name, with the folder where it is looked for first.
+    pub forced_includes: Vec<(String, PathBuf)>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -41,9 +66,12 @@ pub enum MacroFlag {
 }
 
 impl Flags {
-    /// Reads arguments such as `["-I", "src", "-DX=1", "--target=avr"]`, with paths relative to `directory`.
-    pub fn from_arguments(_arguments: &[impl AsRef<str>], _directory: &Path) -> Self {
-        todo!()
+    /// Reads arguments such as `["-I", "src", "-DX=1", "--target=avr"]`, with paths relative to `directory`. Faults in
+    /// them are passed over: [`Projects::setup`] reports those.
+    pub fn from_arguments(arguments: &[impl AsRef<str>], directory: &Path) -> Self {
+        let arguments = arguments.iter().map(|argument| argument.as_ref().to_owned()).collect();
+        let layer = Layer { origin: Origin::Settings, arguments, directory: directory.to_owned() };
+        Arc::unwrap_or_clone(Reader::read(&Files::default(), vec![layer], Setup::default()).flags)
     }
 }
 
@@ -82,6 +110,15 @@ pub enum Origin {
     CompileFlags(PathBuf),
 }
 
+impl Origin {
+    pub fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Settings => None,
+            Self::Config(path) | Self::CompileCommands { path, .. } | Self::CompileFlags(path) => Some(path),
+        }
+    }
+}
+
 /// A fault in a source of flags. Every file that uses the source gets an equal one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct FlagProblem {
@@ -92,30 +129,35 @@ pub struct FlagProblem {
     pub message: String,
 }
 
-/// Parsed flag files. One for the process, shared by all threads; a file that has changed is read again.
-#[derive(Default)]
-pub struct Projects {}
-
-impl Projects {
-    pub fn setup(&self, _files: &Files, _path: &Path, _settings: &Settings) -> Setup {
-        todo!()
-    }
-
-    /// The configuration for the files of a folder.
-    pub fn config(&self, _files: &Files, _folder: &Path) -> (Arc<Config>, Vec<FlagProblem>) {
-        todo!()
+impl FlagProblem {
+    pub(crate) fn new(severity: Severity, path: Option<&Path>, message: &str) -> Self {
+        Self { severity, path: path.map(Path::to_owned), position: None, message: crate::problem::shortened(message) }
     }
 }
 
 impl fmt::Display for Origin {
-    fn fmt(&self, _formatter: &mut fmt::Formatter) -> fmt::Result {
-        todo!()
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match self.path() {
+            Some(path) => path.display().fmt(formatter)?,
+            None => formatter.write_str("settings")?,
+        }
+        match self {
+            Self::CompileCommands { borrowed_from: Some(file), .. } => {
+                write!(formatter, ", as for {}", file.file_name().unwrap_or_default().display())
+            }
+            _ => Ok(()),
+        }
     }
 }
 
 /// `PATH:LINE: MESSAGE`.
 impl fmt::Display for FlagProblem {
-    fn fmt(&self, _formatter: &mut fmt::Formatter) -> fmt::Result {
-        todo!()
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        match (&self.path, self.position) {
+            (Some(path), Some(position)) => write!(formatter, "{}:{}: ", path.display(), position.line)?,
+            (Some(path), None) => write!(formatter, "{}: ", path.display())?,
+            (None, _) => {}
+        }
+        formatter.write_str(&self.message)
     }
 }

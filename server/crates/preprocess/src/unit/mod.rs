@@ -1,119 +1,162 @@
 //! A preprocessed translation unit.
 
+mod chunk;
+mod edit;
+
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use crate::{Encoding, FileId, Files, Flags, Problem, ReadError, Spelling, Text, Token};
+use rustc_hash::FxHashSet;
+
+use self::chunk::Slot;
+pub(crate) use self::chunk::{Chunk, State};
+pub use self::edit::{Edited, NeedsFullRun, Splice};
+use crate::engine::{self, Record};
+use crate::files::resolve_links;
+use crate::limits::PROBLEMS;
+use crate::{
+    Encoding, FileId, Files, Flags, Problem, ProblemKind, ReadError, Severity, SourceFile, Spelling, Text, Token,
+    normalize_path,
+};
+
+const C_PLUS_PLUS_EXTENSIONS: [&str; 13] =
+    ["cpp", "cc", "cxx", "c++", "cp", "cppm", "hpp", "hh", "hxx", "h++", "ipp", "tpp", "mm"];
 
 /// Preprocesses the file at `path`, or its overlay.
-pub fn preprocess(_files: &Files, _path: &Path, _flags: &Arc<Flags>) -> Result<Unit, ReadError> {
-    todo!()
+pub fn preprocess(files: &Files, path: &Path, flags: &Arc<Flags>) -> Result<Unit, ReadError> {
+    let path = normalize_path(path);
+    let extension = path.extension().unwrap_or_default();
+    if C_PLUS_PLUS_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
+        return Err(ReadError::CPlusPlus);
+    }
+    if let Some((text, _)) = files.overlay(&path) {
+        return Ok(preprocess_text(files, &path, &text, flags));
+    }
+    let (plain, encoding) = files.read_string(&path)?;
+    Ok(Unit::new(files, path, Text::new(&plain), plain, encoding, flags))
 }
 
 /// Preprocesses `text` as if it were the file at `path`.
-pub fn preprocess_text(_files: &Files, _path: &Path, _text: &Text, _flags: &Arc<Flags>) -> Unit {
-    todo!()
+pub fn preprocess_text(files: &Files, path: &Path, text: &Text, flags: &Arc<Flags>) -> Unit {
+    Unit::new(files, normalize_path(path), text.clone(), text.rope().into(), Encoding::Utf8, flags)
 }
 
 /// Immutable, and cheap to clone. Tokens are numbered from 0, those of headers among them. Directives and pragmas leave
 /// no tokens. `assert(e)` is `__boundwise_assert ( e )`, an expression of type `void`.
 #[derive(Clone)]
-pub struct Unit {}
-
-pub struct SourceFile {
-    /// For a built-in header, `<boundwise>/stdio.h` and the like.
-    pub path: PathBuf,
-    /// Built in, or found in a system folder.
-    pub is_system: bool,
-    pub encoding: Encoding,
-}
-
-/// A unit after an edit. It equals what a full run over the new text gives.
-pub struct Edited {
-    pub unit: Unit,
-    /// In order, and apart. Every token outside them is as it was, though it may have moved. The first is at the edit,
-    /// and is empty if only a comment or space changed. There are more only where `__LINE__` changed further down.
-    pub splices: Vec<Splice>,
-}
-
-/// The tokens `old` of the unit before the edit became the tokens `new` of the unit after it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Splice {
-    pub old: Range<u32>,
-    pub new: Range<u32>,
-}
-
-/// Why an edit cannot be followed in place.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum NeedsFullRun {
-    /// It changes a macro, a conditional's nesting or a pragma, or is next to an `#include`.
-    Directives,
-    /// A comment or a macro call now runs on far past it.
-    Unterminated,
-    Limit,
+pub struct Unit {
+    flags: Arc<Flags>,
+    main: SourceFile,
+    /// Never empty. They cover the main file in order.
+    slots: Arc<Vec<Slot>>,
+    record: Arc<Record>,
+    /// At least what a full run would count against [`crate::limits::TOKENS`].
+    work: usize,
+    real_dependencies: Arc<OnceLock<FxHashSet<PathBuf>>>,
 }
 
 impl Unit {
+    fn new(files: &Files, path: PathBuf, text: Text, plain: String, encoding: Encoding, flags: &Arc<Flags>) -> Self {
+        let main = SourceFile { path, is_system: false, encoding, content: Arc::new(text.into()) };
+        let (output, record) = engine::run(files, flags, &main, plain);
+        Self {
+            flags: flags.clone(),
+            main,
+            slots: Arc::new(Slot::place(output.chunks, 0).collect()),
+            record: Arc::new(record),
+            work: output.work,
+            real_dependencies: Arc::default(),
+        }
+    }
+
     pub fn flags(&self) -> &Arc<Flags> {
-        todo!()
+        &self.flags
     }
 
     pub fn token_count(&self) -> u32 {
-        todo!()
+        self.slots.last().map_or(0, Slot::end_token)
     }
 
     /// A binary search: for a run of tokens use [`Self::tokens`].
-    pub fn token(&self, _index: u32) -> Token {
-        todo!()
+    pub fn token(&self, index: u32) -> Token {
+        let slot = &self.slots[self.slot_of_token(index)];
+        slot.moved_token(slot.chunk.tokens[(index - slot.first_token) as usize])
     }
 
-    pub fn tokens(&self, _range: Range<u32>) -> impl Iterator<Item = Token> + '_ {
-        std::iter::empty()
+    /// The part of the range that is past the last token gives nothing.
+    pub fn tokens(&self, range: Range<u32>) -> impl Iterator<Item = Token> + '_ {
+        let slots = self.slots[self.slot_of_token(range.start)..].iter();
+        slots.take_while(move |slot| slot.first_token < range.end).flat_map(move |slot| {
+            let end = range.end.min(slot.end_token()) - slot.first_token;
+            let start = range.start.saturating_sub(slot.first_token).min(end);
+            slot.chunk.tokens[start as usize..end as usize].iter().map(|&token| slot.moved_token(token))
+        })
     }
 
     /// The tokens that stand at this byte of the main file, or end just before it. A macro's argument may give several.
-    pub fn tokens_at(&self, _offset: u32) -> Vec<u32> {
-        todo!()
+    pub fn tokens_at(&self, offset: u32) -> Vec<u32> {
+        let first = self.slots[self.slot_of_offset(offset.saturating_sub(1))].first_token;
+        let end = self.slots[self.slot_of_offset(offset)].end_token();
+        let is_here = |token: &Token| token.file == FileId::MAIN && (token.start..=token.end).contains(&offset);
+        self.tokens(first..end).zip(first..).filter(|(token, _)| is_here(token)).map(|(_, index)| index).collect()
     }
 
     /// The bytes of the outermost use of a macro around this byte of the main file, with its arguments.
-    pub fn macro_use_at(&self, _offset: u32) -> Option<Range<u32>> {
-        todo!()
+    pub fn macro_use_at(&self, offset: u32) -> Option<Range<u32>> {
+        let slot = &self.slots[self.slot_of_offset(offset)];
+        let uses = &slot.chunk.macro_uses;
+        let found = uses.get(uses.partition_point(|range| slot.moved_range(range).end <= offset))?;
+        Some(slot.moved_range(found)).filter(|range| range.contains(&offset))
     }
 
-    pub fn file(&self, _file: FileId) -> &SourceFile {
-        todo!()
+    pub fn file(&self, file: FileId) -> &SourceFile {
+        self.record.file(file).unwrap_or(&self.main)
     }
 
     /// The text that this unit's tokens point into.
-    pub fn text(&self, _file: FileId) -> &Text {
-        todo!()
+    pub fn text(&self, file: FileId) -> &Text {
+        self.file(file).content.text()
     }
 
+    /// In the order of the text.
     pub fn problems(&self) -> Vec<Problem> {
-        todo!()
+        let moved = self.slots.iter().flat_map(|slot| {
+            let problems = slot.chunk.problems.iter();
+            problems.map(|problem| Problem { range: slot.moved_range(&problem.range), ..problem.clone() })
+        });
+        let mut problems: Vec<_> = moved.take(PROBLEMS + 1).collect();
+        if let Some(excess) = problems.get_mut(PROBLEMS) {
+            (excess.severity, excess.kind) = (Severity::Warning, ProblemKind::Other);
+            excess.message = format!("problems from here on are not listed: the limit is {PROBLEMS}");
+        }
+        problems
     }
 
     /// The names in `#pragma weak`.
     pub fn weak_symbols(&self) -> &[Spelling] {
-        todo!()
+        &self.record.weak_symbols
     }
 
     /// The headers that were read, and the paths where one was looked for in vain. A change to any of them, and to no
     /// other file but the main one, may change this unit.
     pub fn dependencies(&self) -> &[PathBuf] {
-        todo!()
+        &self.record.dependencies
     }
 
     /// Whether `path` is among [`Self::dependencies`], also through a symbolic link.
-    pub fn depends_on(&self, _path: &Path) -> bool {
-        todo!()
+    pub fn depends_on(&self, path: &Path) -> bool {
+        let path = normalize_path(path);
+        let resolve_all = || self.dependencies().iter().map(|path| resolve_links(path)).collect();
+        self.dependencies().iter().any(|dependency| dependency.as_os_str() == path.as_os_str())
+            || self.real_dependencies.get_or_init(resolve_all).contains(&resolve_links(&path))
     }
 
-    /// Replaces these bytes of the main file, and expands only the few lines around them again. Any edit may be given,
-    /// in a function's body or not.
-    pub fn edit(&self, _range: Range<u32>, _replacement: &str) -> Result<Edited, NeedsFullRun> {
-        todo!()
+    fn slot_of_token(&self, index: u32) -> usize {
+        self.slots.partition_point(|slot| slot.first_token <= index) - 1
+    }
+
+    fn slot_of_offset(&self, offset: u32) -> usize {
+        self.slots.partition_point(|slot| slot.start <= offset) - 1
     }
 }

@@ -1,0 +1,9 @@
+/* Checked arithmetic (C23 7.20). */
+#ifndef __BOUNDWISE_STDCKDINT_H
+#define __BOUNDWISE_STDCKDINT_H
+
+#define ckd_add(result, left, right) __builtin_add_overflow(left, right, result)
+#define ckd_sub(result, left, right) __builtin_sub_overflow(left, right, result)
+#define ckd_mul(result, left, right) __builtin_mul_overflow(left, right, result)
+
+#endif
