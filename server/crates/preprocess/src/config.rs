@@ -81,8 +81,10 @@ impl Config {
     pub fn with_include_folder(text: &str, folder: &str) -> Option<String> {
         let mut document: DocumentMut = text.parse().ok()?;
         let item = document.entry("include").or_insert(Array::new().into());
-        if let Some(single) = item.as_str() {
-            *item = Array::from_iter([single]).into();
+        if let Some(single) = item.as_value_mut().filter(|value| value.is_str()) {
+            let mut list = Array::from_iter([single.clone().decorated("", "")]);
+            *list.decor_mut() = single.decor().clone();
+            *single = list.into();
         }
         let folders = item.as_array_mut()?;
         if !folders.iter().any(|listed| listed.as_str() == Some(folder)) {

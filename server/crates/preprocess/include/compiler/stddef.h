@@ -40,7 +40,7 @@ typedef __WINT_TYPE__ wint_t;
 #if __STDC_VERSION__ >= 201112L
 typedef struct {
   long long __integer;
-  long double __real;
+  long double __floating;
 #if defined __i386__ && !defined _WIN32
   char __quadruple[16] __attribute__((__aligned__(16)));
 #endif

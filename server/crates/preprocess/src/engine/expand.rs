@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use super::substitute::Call;
-use super::{Engine, Step, Stop};
+use super::{Builtin, Engine, Step, Stop};
 use crate::limits::{Limit, NESTING};
 use crate::macros::{Epoch, Macro};
 use crate::token::Mark;
@@ -96,6 +96,8 @@ impl Engine<'_> {
 
     fn expand_macro(&mut self, name: &mut Token, number: Epoch, definition: &Macro) -> Step<bool> {
         let call = match definition {
+            // In an argument it waits until the argument is in its place.
+            Macro::Builtin(Builtin::Pragma) if self.nesting > 0 => None,
             Macro::Object(_) => Some(Call::without_arguments(*name)),
             Macro::Builtin(builtin) if !builtin.takes_operand() => Some(Call::without_arguments(*name)),
             Macro::Builtin(_) => self.read_call(name, 1, true)?,

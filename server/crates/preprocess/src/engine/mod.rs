@@ -28,8 +28,8 @@ use crate::problem::shortened;
 use crate::token::Mark;
 use crate::unit::{Chunk, State};
 use crate::{
-    FileId, Files, Flags, NeedsFullRun, Problem, ProblemKind, Severity, SourceFile, Spelling, Token, TokenKind,
-    compiler, predefined,
+    FileId, Files, Flags, NeedsFullRun, Problem, ProblemKind, Severity, SourceFile, Spelling, Standard, Token,
+    TokenKind, compiler, predefined,
 };
 
 /// A chunk ends at the first point of rest after it has this many tokens.
@@ -263,6 +263,7 @@ impl<'a> Engine<'a> {
                     self.syntax_error(token, "this comment is not closed");
                     continue;
                 }
+                TokenKind::String | TokenKind::Character if self.flags.strict_iso => self.report_trigraph(token),
                 _ => {}
             }
             self.emit(token);
@@ -277,6 +278,19 @@ impl<'a> Engine<'a> {
         let missing = if self.state.is_after_missing_include { Token::AFTER_MISSING_INCLUDE } else { 0 };
         let flags = std::mem::take(&mut self.spacing) | Token::packing_flags(self.state.packing) | missing;
         self.chunk.tokens.push(token.without(Token::PAINTED).with(flags));
+    }
+
+    /// Outside a literal a trigraph is a syntax error anyway.
+    fn report_trigraph(&mut self, literal: Token) {
+        let trigraph = literal.text().as_bytes().windows(3).find_map(|window| {
+            let index = b"=(/)'<!>-".iter().position(|last| *window == [b'?', b'?', *last])?;
+            Some((char::from(window[2]), char::from(b"#[\\]^{|}~"[index])))
+        });
+        if let Some((last, meaning)) = trigraph.filter(|_| self.flags.standard < Standard::C23) {
+            let message =
+                format!("trigraphs are not supported: with these flags a compiler reads `??{last}` as `{meaning}`");
+            self.report(Severity::Warning, ProblemKind::Other, literal, &message);
+        }
     }
 
     /// Code is kept apart from a directive that follows it, which might pin the chunk.

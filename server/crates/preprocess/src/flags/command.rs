@@ -15,7 +15,8 @@ pub(crate) fn split_command(text: &str) -> Vec<String> {
         !word.trim_start_matches(['"', '\'']).starts_with("-D")
             && word.replace("\\\\", "").as_bytes().windows(2).any(is_separator)
     };
-    let for_shell = (!text.split_whitespace().any(has_windows_path)).then(|| shlex::split(text)).flatten();
+    let for_shell =
+        (!text.split_whitespace().any(has_windows_path)).then(|| shlex::split(&text.replace('\r', "\n"))).flatten();
     for_shell.unwrap_or_else(|| split_for_windows(text))
 }
 

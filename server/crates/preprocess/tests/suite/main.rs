@@ -1,0 +1,16 @@
+//! The crate's tests, in one program so that they link once.
+
+mod annotations;
+mod compiler;
+mod config;
+mod directives;
+mod edits;
+mod encodings;
+mod flags;
+mod fuzz;
+mod includes;
+mod limits;
+mod macros;
+mod source_map;
+mod support;
+mod targets;
