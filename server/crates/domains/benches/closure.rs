@@ -3,18 +3,13 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use boundwise_domains::closure::Kernel;
+use boundwise_domains::closure::{Kernel, Weight};
 
-/// The best of many runs, since noise only ever adds time.
-fn time(kernel: Kernel, graph: &[i64], nodes: usize) -> Duration {
+fn time(kernel: Kernel, graph: &[Weight], nodes: usize) -> Duration {
     let mut cells = graph.to_vec();
-    let run = |_| {
-        cells.copy_from_slice(graph);
-        let start = Instant::now();
-        assert!(kernel.close(black_box(&mut cells), nodes));
-        start.elapsed()
-    };
-    (0..500).map(run).min().expect("there are runs")
+    let start = Instant::now();
+    assert!(kernel.close(black_box(&mut cells), nodes));
+    start.elapsed()
 }
 
 fn main() {
@@ -22,11 +17,17 @@ fn main() {
     for variables in [8, 16, 32, 48] {
         let nodes = 2 * variables;
         let graph: Vec<_> =
-            (0..nodes * nodes).map(|cell| if cell % (nodes + 1) == 0 { 0 } else { rng.i64(1..1000) }).collect();
-        let scalar = time(Kernel::SCALAR, &graph, nodes);
-        for kernel in Kernel::available() {
-            let own = time(kernel, &graph, nodes);
-            println!("{variables} variables, {kernel:?}: {own:.1?}, {:.1} times scalar", scalar.div_duration_f64(own));
+            (0..nodes * nodes).map(|cell| if cell % (nodes + 1) == 0 { 0 } else { rng.i32(1..1000) }).collect();
+        // The kernels take turns and each counts with its best run, since noise only ever adds time.
+        let mut times: Vec<_> = Kernel::available().map(|kernel| (kernel, Duration::MAX)).collect();
+        for _ in 0..1000 {
+            times.iter_mut().for_each(|(kernel, best)| *best = time(*kernel, &graph, nodes).min(*best));
+        }
+        for &(kernel, best) in &times {
+            println!(
+                "{variables} variables, {kernel:?}: {best:.1?}, {:.1} times scalar",
+                times[0].1.div_duration_f64(best)
+            );
         }
     }
 }

@@ -13,6 +13,12 @@ use crate::{Constraint, Interval, Linear, Relational, Var};
 /// A tightened bound can make an equality, which can make a congruence, and so on without end.
 const REDUCTION_ROUNDS: usize = 3;
 
+/// Longer equalities cost much to pass on to `A` or to rewrite with, and seldom tell it anything.
+const MAX_SHARED_TERMS: usize = 5;
+
+/// The most forms that are tried in the place of one.
+const MAX_REWRITINGS: usize = 6;
+
 /// The intersection of `A`, which holds the bounds, and `B`, which holds the congruences.
 #[derive(Clone)]
 pub struct Product<A, B> {
@@ -36,9 +42,9 @@ impl<A: Relational, B: Relational> Product<A, B> {
 
     /// Lets each side learn from the other after a change to the variables that `changed` accepts.
     fn reduce(&mut self, changed: impl Fn(Var) -> bool) {
-        for _ in 0..REDUCTION_ROUNDS {
+        for round in 0..REDUCTION_ROUNDS {
             if self.sides_differ() {
-                self.exchange_equalities(&changed);
+                self.exchange_equalities(|variable| round == 0 && changed(variable));
             }
             if self.is_bottom() || !self.tighten_bounds() {
                 break;
@@ -55,12 +61,18 @@ impl<A: Relational, B: Relational> Product<A, B> {
         }
         if self.sides_differ() {
             // One that `A` cannot hold still carries new bounds from each of its variables to the others.
-            for form in self.congruences.equalities() {
+            for form in self.short_equalities() {
                 if form.terms().len() <= 2 || form.variables().any(&changed) {
                     self.inequalities.assume(&Constraint::Zero(form));
                 }
             }
         }
+    }
+
+    fn short_equalities(&self) -> Vec<Linear> {
+        let mut equalities = self.congruences.equalities();
+        equalities.retain(|form| form.terms().len() <= MAX_SHARED_TERMS);
+        equalities
     }
 
     /// Says whether a bound moved.
@@ -83,7 +95,7 @@ impl<A: Relational, B: Relational> Product<A, B> {
 
     /// Forms that equal `form` by equalities that `A` may lack: with one variable traded for others, or all that can be.
     fn rewritings(&self, form: &Linear) -> impl Iterator<Item = Linear> {
-        let equalities = if self.sides_differ() { self.congruences.equalities() } else { Vec::new() };
+        let equalities = if self.sides_differ() { self.short_equalities() } else { Vec::new() };
         let mut rewritings = Vec::new();
         for equality in equalities.iter().filter(|equality| equality.terms().len() > 1) {
             rewritings.extend(form.variables().filter_map(|variable| eliminate(form, variable, equality)));
@@ -93,9 +105,10 @@ impl<A: Relational, B: Relational> Product<A, B> {
             basic = equality.variables().last().and_then(|last| eliminate(&basic, last, equality)).unwrap_or(basic);
         }
         rewritings.extend((basic != *form).then_some(basic));
-        rewritings.sort_unstable();
+        rewritings
+            .sort_unstable_by(|left, right| left.terms().len().cmp(&right.terms().len()).then_with(|| left.cmp(right)));
         rewritings.dedup();
-        rewritings.into_iter()
+        rewritings.into_iter().take(MAX_REWRITINGS)
     }
 
     /// `form ≤ 0` with the bound lowered to the nearest value that the form can take.
@@ -164,6 +177,8 @@ impl<A: Relational, B: Relational> Relational for Product<A, B> {
         self.congruences.assign(variable, value);
         if value.terms().len() > 1 && self.sides_differ() {
             self.reduce(|other| other == variable);
+        } else if self.is_bottom() {
+            *self = Self::bottom();
         }
     }
 

@@ -1,7 +1,7 @@
 //! A count of the effort that relational operations have taken on this thread.
 //!
 //! Budgets compare two readings. The count depends on the operations alone, never on the machine. A unit is about one
-//! arithmetic step on a coefficient, or very roughly a nanosecond or two.
+//! arithmetic step on a coefficient, or a few nanoseconds.
 
 use std::cell::Cell;
 

@@ -5,13 +5,16 @@
 
 use std::ops::Add;
 
-/// The weight of a missing edge. With weights within ±[`MAX_WEIGHT`] and at most 256 nodes, nothing overflows and a
+/// Relations that bounds imply have no cell, so the weights that are left are nearly always small.
+pub type Weight = i32;
+
+/// The weight of a missing edge. With weights within ±[`MAX_WEIGHT`] and at most 128 nodes, nothing overflows and a
 /// path over a missing edge stays above half of this.
-pub const NO_EDGE: i64 = 1 << 61;
-pub const MAX_WEIGHT: i64 = 1 << 50;
+pub const NO_EDGE: Weight = 1 << 29;
+pub const MAX_WEIGHT: Weight = 1 << 20;
 
 /// The cells that one step of the inner loop updates. Rows are padded to a multiple of it.
-pub const LANES: usize = 8;
+pub const LANES: usize = 16;
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +54,7 @@ impl Kernel {
 
     /// Closes a matrix of `nodes` rows, each padded to a multiple of [`LANES`], whose diagonal is zero. Gives `false`,
     /// and leaves the cells unspecified, if there is a negative cycle.
-    pub fn close(self, cells: &mut [i64], nodes: usize) -> bool {
+    pub fn close(self, cells: &mut [Weight], nodes: usize) -> bool {
         // SAFETY (each call): a kernel is made only by `available`, after its instruction set was detected.
         match self.0 {
             InstructionSet::Scalar => close_scalar(cells, nodes),
@@ -67,23 +70,23 @@ impl Kernel {
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx2")]
-fn close_avx2(cells: &mut [i64], nodes: usize) -> bool {
+fn close_avx2(cells: &mut [Weight], nodes: usize) -> bool {
     floyd_warshall(cells, nodes, NO_EDGE, relax_lanes)
 }
 
 #[cfg(target_arch = "x86_64")]
 #[target_feature(enable = "avx512f")]
-fn close_avx512(cells: &mut [i64], nodes: usize) -> bool {
+fn close_avx512(cells: &mut [Weight], nodes: usize) -> bool {
     floyd_warshall(cells, nodes, NO_EDGE, relax_lanes)
 }
 
 #[cfg(target_arch = "aarch64")]
 #[target_feature(enable = "neon")]
-fn close_neon(cells: &mut [i64], nodes: usize) -> bool {
+fn close_neon(cells: &mut [Weight], nodes: usize) -> bool {
     floyd_warshall(cells, nodes, NO_EDGE, relax_lanes)
 }
 
-fn close_scalar(cells: &mut [i64], nodes: usize) -> bool {
+fn close_scalar(cells: &mut [Weight], nodes: usize) -> bool {
     floyd_warshall(cells, nodes, NO_EDGE, relax_cells)
 }
 
@@ -120,13 +123,15 @@ where
 #[inline(always)]
 fn relax_cells<T: Copy + Ord + Add<Output = T>>(row: &mut [T], pivot_row: &[T], to_pivot: T) {
     for (cell, &onward) in row.iter_mut().zip(pivot_row) {
-        *cell = (*cell).min(to_pivot + onward);
+        if to_pivot + onward < *cell {
+            *cell = to_pivot + onward;
+        }
     }
 }
 
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 #[inline(always)]
-fn relax_lanes(row: &mut [i64], pivot_row: &[i64], to_pivot: i64) {
+fn relax_lanes(row: &mut [Weight], pivot_row: &[Weight], to_pivot: Weight) {
     for (cells, onward) in row.as_chunks_mut::<LANES>().0.iter_mut().zip(pivot_row.as_chunks::<LANES>().0) {
         let (old, onward) = (*cells, *onward);
         *cells = std::array::from_fn(|lane| old[lane].min(to_pivot + onward[lane]));

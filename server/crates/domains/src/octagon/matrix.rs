@@ -1,6 +1,6 @@
 //! The half matrix of one component: an upper bound on the sum of each two literals of different variables.
 
-use super::closure::{self, Kernel, LANES, MAX_WEIGHT, NO_EDGE};
+use super::closure::{self, Kernel, LANES, MAX_WEIGHT, NO_EDGE, Weight};
 use crate::{Var, work};
 
 /// An upper bound within ±[`LIMIT`], or [`UNBOUNDED`]. Sums of a few never overflow.
@@ -43,6 +43,11 @@ impl Literal {
     #[inline]
     pub fn negated(self) -> Self {
         Self(self.0 ^ 1)
+    }
+
+    #[inline]
+    pub fn sign(self) -> i128 {
+        if self.is_negative() { -1 } else { 1 }
     }
 
     /// The literal of the same sign at another position.
@@ -121,6 +126,16 @@ impl Matrix {
         }
     }
 
+    /// The first literal of an earlier variable whose sum with the variable at `position` is constant, and that sum.
+    #[inline]
+    pub fn tie(&self, position: usize) -> Option<(Literal, i128)> {
+        work::charge(position);
+        let (positive, negative) = self.cells[cell_count(position)..cell_count(position + 1)].split_at(2 * position);
+        let other =
+            Literal::all(position).find(|other| positive[other.index()] + negative[other.negated().index()] == 0)?;
+        Some((other, positive[other.index()]))
+    }
+
     /// Follows the addition of `amount`, which is within the limit, to the variable at `position`.
     pub fn translate(&mut self, position: usize, amount: i128) {
         work::charge(4 * self.variables.len());
@@ -136,9 +151,9 @@ impl Matrix {
     pub fn close(&mut self) -> Option<Vec<Bound>> {
         let nodes = 2 * self.variables.len();
         if self.cells.iter().all(|&cell| cell == UNBOUNDED || cell.abs() <= MAX_WEIGHT.into()) {
-            work::charge(nodes.pow(3) / 4);
-            let mut graph = self.graph(|bound| bound.min(NO_EDGE.into()) as i64);
-            let read = |weight: i64| if weight > NO_EDGE / 2 { UNBOUNDED } else { weight.into() };
+            work::charge(nodes.pow(3) / 16);
+            let mut graph = self.graph(|bound| bound.min(NO_EDGE.into()) as Weight);
+            let read = |weight: Weight| if weight > NO_EDGE / 2 { UNBOUNDED } else { weight.into() };
             Kernel::best().close(&mut graph, nodes).then(|| self.read_graph(&graph, read))
         } else {
             work::charge(nodes.pow(3));

@@ -61,14 +61,19 @@ impl<const SUMS: bool> PairBounds<SUMS> {
         self.widened.as_ref().or(self.closed.as_ref())
     }
 
-    /// Calls `visit` with each sum of two literals that has a bound of its own, and the range of that sum.
-    fn for_each_pair(state: &State, mut visit: impl FnMut([(Var, i128); 2], Interval)) {
-        let term =
-            |literal: Literal| (state.slots[literal.position()].variable, if literal.is_negative() { -1 } else { 1 });
-        for matrix in &state.components {
-            state.for_each_relation(matrix, |Relation { left, right, bound }| {
-                visit([term(left), term(right)], interval_of([bound, state.sum(left.negated(), right.negated())]));
-            });
+    /// Visits the terms and the constant of each equality. A variable is tied to just one earlier one of its component.
+    fn for_each_equality(&self, mut visit: impl FnMut(&[(Var, i128)], i128)) {
+        let Some(state) = &self.closed else { return };
+        work::charge(state.slots.len());
+        for slot in &state.slots {
+            if slot.upper[0] + slot.upper[1] == 0 {
+                visit(&[(slot.variable, 1)], slot.upper[1]);
+            } else if let Some((component, position)) = slot.place {
+                let matrix = &state.components[component as usize];
+                if let Some((other, sum)) = matrix.tie(position as usize) {
+                    visit(&[(matrix.variables[other.position()], other.sign()), (slot.variable, 1)], -sum);
+                }
+            }
         }
     }
 }
@@ -152,7 +157,8 @@ impl<const SUMS: bool> Relational for PairBounds<SUMS> {
         let mut closed = widened.clone();
         match closed.close() {
             Ok(()) => Self { closed: Some(Arc::new(closed)), widened: Some(Arc::new(widened)) },
-            Err(Empty) => Self::bottom(),
+            // A cap hid that both were empty. An empty result would start the sequence anew, and it might never end.
+            Err(Empty) => Self::top(),
         }
     }
 
@@ -184,33 +190,32 @@ impl<const SUMS: bool> Relational for PairBounds<SUMS> {
     fn constraints(&self) -> Vec<Constraint> {
         let Some(state) = &self.closed else { return vec![Constraint::contradiction()] };
         let mut constraints = Vec::new();
-        Self::for_each_pair(state, |terms, range| {
-            let range = if range.low == range.high { range } else { Interval::at_most(range.high) };
-            constraints.extend(Linear::from_terms(terms, 0).iter().flat_map(|form| Constraint::bounding(form, range)));
-        });
+        let term = |literal: Literal| (state.slots[literal.position()].variable, literal.sign());
+        for matrix in &state.components {
+            state.for_each_relation(matrix, |Relation { left, right, bound }| {
+                let is_equality = bound + state.sum(left.negated(), right.negated()) == 0;
+                let form = Linear::from_terms([term(left), term(right)], -bound);
+                constraints.extend(form.map(if is_equality { Constraint::Zero } else { Constraint::AtMostZero }));
+            });
+        }
         for slot in &state.slots {
             constraints.extend(Constraint::bounding(&Linear::variable(slot.variable), interval_of(slot.upper)));
         }
         Constraint::in_order(constraints)
     }
 
-    /// Gives each variable in terms of the least one that it is tied to.
     fn equalities(&self) -> Vec<Linear> {
-        let Some(state) = &self.closed else { return Vec::new() };
-        let constants = state.slots.iter().filter(|slot| slot.upper[0] + slot.upper[1] == 0);
-        let mut equalities: Vec<_> =
-            constants.map(|slot| Linear::variable(slot.variable).with_offset(slot.upper[1])).collect();
-        let mut ties = Vec::new();
-        Self::for_each_pair(state, |[left, right], range| {
-            if range.low == range.high {
-                ties.push((left.max(right), left.min(right), range.low));
-            }
+        let mut equalities = Vec::new();
+        self.for_each_equality(|terms, constant| {
+            equalities.extend(Linear::from_terms(terms.iter().copied(), constant))
         });
-        ties.sort_unstable_by_key(|&(later, earlier, _)| (later.0, earlier.0));
-        ties.dedup_by_key(|(later, ..)| later.0);
         equalities
-            .extend(ties.into_iter().filter_map(|(later, earlier, sum)| Linear::from_terms([earlier, later], -sum)));
-        equalities
+    }
+
+    fn equality_count(&self) -> usize {
+        let mut count = 0;
+        self.for_each_equality(|_, _| count += 1);
+        count
     }
 
     fn variables(&self) -> Vec<Var> {

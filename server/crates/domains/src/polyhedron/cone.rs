@@ -6,6 +6,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use super::budget;
 use super::system::{Mask, Row, System, TooLarge, combine, dot, make_primitive, members, narrow};
 use crate::partition::{Members, Partition};
 use crate::work;
@@ -15,8 +16,6 @@ const MAX_ROWS: usize = Mask::BITS as usize;
 /// The most that a finished cone may have. Later operations need room, and take time with the square of these.
 const MAX_GENERATORS: usize = 96;
 const MAX_INEQUALITIES: usize = 48;
-/// The work after which one conversion gives up.
-const MAX_WORK: u64 = 250_000;
 
 #[derive(Clone)]
 pub(super) struct Cone {
@@ -67,6 +66,11 @@ impl Cone {
         }
         self.constraints.eliminate()?;
         self.generators.eliminate()
+    }
+
+    /// A copy that can take a few more rows without allocating.
+    pub fn copy_with_room(&self) -> Self {
+        self.with_free_coordinates(0)
     }
 
     /// The same with `count` more coordinates, all unconstrained.
@@ -221,13 +225,12 @@ fn convert<R: AsRef<[i64]>>(
     target: &mut System,
     rows: impl IntoIterator<Item = (R, bool)>,
 ) -> Result<bool, TooLarge> {
-    let deadline = work::spent() + MAX_WORK;
     let mut changed = false;
     for (row, linear) in rows {
         if source.masks.len() == MAX_ROWS {
             minimize(source, target);
         }
-        if source.masks.len() == MAX_ROWS || work::spent() > deadline {
+        if source.masks.len() == MAX_ROWS || budget::is_spent() {
             return Err(TooLarge);
         }
         let row = row.as_ref();
@@ -309,6 +312,9 @@ fn cut_rays(source: &System, target: &mut System, row: &[i64], bit: Mask) -> Res
             }
         }
         work::charge(effort);
+        if budget::is_spent() {
+            return Err(TooLarge);
+        }
     }
     members(above).for_each(|index| target.masks[index] |= bit);
     target.retain_sided(|index| index >= count || removed >> index & 1 == 0);

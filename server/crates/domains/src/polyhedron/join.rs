@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::budget;
 use super::part::Part;
 use super::state::{Empty, FAR, State, near};
 use super::system::TooLarge;
@@ -33,9 +34,12 @@ impl State {
             };
             !is_same && is_known(self, variable) && is_known(other, variable)
         };
+        let side = self.side.iter().chain(other.side.iter().filter(|form| !self.side.contains(form)));
+        let side: Vec<_> =
+            budget::with(budget::SIDE, || side.filter_map(|form| other.relaxed(&self.relaxed(form)?)).collect());
         let changed: Variables = self.variables().into_iter().filter(differs).collect();
         if changed.len() > 1 {
-            match self.hull(other, &changed) {
+            match budget::with(budget::HULL, || self.hull(other, &changed)) {
                 Ok(hull)
                     if hull
                         .cone
@@ -48,12 +52,8 @@ impl State {
                 hull => result.assume_all(self.loose_hull(other, &changed, hull.ok()))?,
             }
         }
-        let side = self.side.iter().chain(other.side.iter().filter(|form| !self.side.contains(form)));
-        let deadline = work::spent() + super::MAX_REBUILDING_WORK;
-        for form in side.take_while(|_| work::spent() < deadline) {
-            if let Some(relaxed) = self.relaxed(form).and_then(|form| other.relaxed(&form))
-                && result.estimate_range(&relaxed).high > 0
-            {
+        for relaxed in side {
+            if result.estimate_range(&relaxed).high > 0 && !result.is_full() {
                 result.set_aside(relaxed)?;
             }
         }
@@ -102,9 +102,7 @@ impl State {
         if large.cone.generators.masks.len() < small.cone.generators.masks.len() {
             std::mem::swap(&mut large, &mut small);
         }
-        if small.cone.is_empty() {
-            return Ok(large);
-        }
+
         large.cone.extend(small.generators_over(&large.variables))?;
         Ok(large)
     }

@@ -3,6 +3,7 @@
 //! Arithmetic is exact. Caps on coefficients, rows and work bound the cost of each operation, and reaching one only ever
 //! makes the polyhedron larger. [`state`] describes the representation.
 
+mod budget;
 mod cone;
 mod join;
 mod part;
@@ -20,9 +21,6 @@ use self::state::{Empty, State};
 use self::widening::Widened;
 use crate::relational::{assign_through_temporary, assume_multiple, describe, entails_multiple};
 use crate::{Constraint, Interval, Linear, Relational, Var, work};
-
-/// The work after which an operation that adds many constraints stops changing cones.
-const MAX_REBUILDING_WORK: u64 = 150_000;
 
 /// The integer points that satisfy a set of linear inequalities.
 #[derive(Clone)]
@@ -49,7 +47,7 @@ impl Polyhedron {
         self.widened = None;
         if let Some(state) = &mut self.state {
             work::charge(60 + 4 * state.bounds.len());
-            if change(Arc::make_mut(state)).is_err() {
+            if budget::with(budget::OPERATION, || change(Arc::make_mut(state))).is_err() {
                 self.state = None;
             }
         }
@@ -75,8 +73,8 @@ impl Relational for Polyhedron {
 
     fn assume(&mut self, constraint: &Constraint) {
         match constraint {
-            Constraint::AtMostZero(form) => self.update(|state| state.assume(form, false, u64::MAX)),
-            Constraint::Zero(form) => self.update(|state| state.assume(form, true, u64::MAX)),
+            Constraint::AtMostZero(form) => self.update(|state| state.assume(form, false)),
+            Constraint::Zero(form) => self.update(|state| state.assume(form, true)),
             Constraint::Multiple(form, modulus) => assume_multiple(self, form, *modulus),
         }
     }
@@ -115,13 +113,15 @@ impl Relational for Polyhedron {
             });
         }
         if !is_done {
-            assign_through_temporary(self, variable, value);
+            budget::with(budget::OPERATION, || assign_through_temporary(self, variable, value));
         }
     }
 
     fn join(&self, other: &Self) -> Self {
         match (&self.state, &other.state) {
-            (Some(left), Some(right)) if !Arc::ptr_eq(left, right) => Self::of(left.join(right)),
+            (Some(left), Some(right)) if !Arc::ptr_eq(left, right) => {
+                Self::of(budget::with(budget::OPERATION, || left.join(right)))
+            }
             (left, right) => Self { state: left.clone().or_else(|| right.clone()), widened: None },
         }
     }
@@ -130,7 +130,7 @@ impl Relational for Polyhedron {
         let (Some(old), Some(new)) = (&self.state, &next.state) else {
             return if self.is_bottom() { next.clone() } else { self.clone() };
         };
-        match old.widen(self.widened.as_deref(), new, thresholds) {
+        match budget::with(budget::OPERATION, || old.widen(self.widened.as_deref(), new, thresholds)) {
             Ok((state, widened)) => Self { state: Some(Arc::new(state)), widened: Some(Arc::new(widened)) },
             // Neither has an integer point. An empty result would start the sequence anew, and it might never end.
             Err(Empty) => Self { widened: Some(Arc::default()), ..Self::top() },

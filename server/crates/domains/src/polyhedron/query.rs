@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use super::budget;
 use super::part::{Part, is_within};
 use super::simplex::Program;
 use super::state::State;
@@ -78,7 +79,7 @@ impl State {
     /// An upper bound on the terms of a form, or on their negation. The search stops at a bound that is `enough`.
     pub fn maximum(&self, form: &Linear, negate: bool, enough: i128) -> i128 {
         let Estimate { maximum, is_exact } = self.estimate(form, negate);
-        if is_exact || maximum <= enough {
+        if is_exact || maximum <= enough || budget::is_spent() {
             return maximum;
         }
         let sign = if negate { -1 } else { 1 };

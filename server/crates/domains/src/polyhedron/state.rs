@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::budget;
 use super::cone::Cone;
 use super::part::Part;
 use super::system::{Row, TooLarge};
@@ -76,8 +77,8 @@ impl State {
         self.parts.iter().flat_map(|part| part.relations()).chain(self.side.iter().cloned().map(Constraint::AtMostZero))
     }
 
-    /// Adds `form ≤ 0`, or `form = 0`. After the `deadline`, in units of work, no cone is changed for it.
-    pub fn assume(&mut self, form: &Linear, is_equality: bool, deadline: u64) -> Result<(), Empty> {
+    /// Adds `form ≤ 0`, or `form = 0`.
+    pub fn assume(&mut self, form: &Linear, is_equality: bool) -> Result<(), Empty> {
         let form = self.without_constants(form);
         let content = form.content();
         if is_equality && content > 1 && modulo(form.offset(), content) != 0 {
@@ -101,7 +102,7 @@ impl State {
             if is_set_aside {
                 return Ok(());
             }
-            match if is_far || work::spent() > deadline { Err(TooLarge) } else { self.cut(&form, is_equality) } {
+            match if is_far || budget::is_spent() { Err(TooLarge) } else { self.cut(&form, is_equality) } {
                 Ok(part) => self.install(part)?,
                 Err(TooLarge) => {
                     let opposite = if is_equality { form.times(-1) } else { None };
@@ -109,7 +110,7 @@ impl State {
                 }
             }
         }
-        if self.is_infeasible_around(&form) { Err(Empty) } else { Ok(()) }
+        if !budget::is_spent() && self.is_infeasible_around(&form) { Err(Empty) } else { Ok(()) }
     }
 
     fn without_constants(&self, form: &Linear) -> Linear {
@@ -128,7 +129,7 @@ impl State {
         self.narrow(variable, interval)?;
         let new = near(self.bounds(variable));
         if let Some((part, coordinate)) = self.parts.get(variable).filter(|_| new != near(old)) {
-            let mut part = Part { variables: part.variables.clone(), cone: part.cone.with_free_coordinates(0) };
+            let mut part = Part { variables: part.variables.clone(), cone: part.cone.copy_with_room() };
             if part.cone.constrain(part.bound_rows(coordinate, new)).is_ok() {
                 self.install(part)?;
             }
@@ -183,7 +184,7 @@ impl State {
                 }
             }
             if !cuts.is_empty() {
-                let mut cone = part.cone.with_free_coordinates(0);
+                let mut cone = part.cone.copy_with_room();
                 if cone.constrain(cuts).is_ok() {
                     part.cone = cone;
                     self.narrow_to(&part)?;
@@ -254,12 +255,19 @@ impl State {
         Ok(())
     }
 
-    /// Adds inequalities and equalities, within one budget of work for all.
+    /// Adds inequalities and equalities, the most useful first: the rest is left out once there is no room for it.
     pub fn assume_all(&mut self, constraints: impl IntoIterator<Item = Constraint>) -> Result<(), Empty> {
-        let deadline = work::spent() + super::MAX_REBUILDING_WORK;
-        let mut assume = |constraint: Constraint| {
-            self.assume(constraint.form(), matches!(constraint, Constraint::Zero(_)), deadline)
-        };
-        constraints.into_iter().try_for_each(&mut assume)
+        for constraint in constraints {
+            if self.is_full() {
+                break;
+            }
+            self.assume(constraint.form(), matches!(constraint, Constraint::Zero(_)))?;
+        }
+        Ok(())
+    }
+
+    /// Whether a further relation would only push another out.
+    pub fn is_full(&self) -> bool {
+        self.side.len() == MAX_SIDE_RELATIONS && budget::is_spent()
     }
 }

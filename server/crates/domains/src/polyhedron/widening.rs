@@ -8,7 +8,7 @@
 use super::inequalities;
 use super::state::{Empty, State, near};
 use crate::relational::DIFFERENCE_THRESHOLDS;
-use crate::{Constraint, Interval, Linear, Var, work};
+use crate::{Constraint, Interval, Linear, Var};
 
 const MAX_ADDITIONS: u32 = 8;
 
@@ -50,17 +50,17 @@ impl State {
             }
         }
         chosen.relations.sort_by_key(|relation| !matches!(relation, Constraint::Zero(_)));
-        let deadline = work::spent() + super::MAX_REBUILDING_WORK;
+
         result.assume_all(chosen.relations.iter().cloned())?;
 
         let replacements =
             faces.into_iter().map(|face| face.form().clone()).filter(|form| self.could_replace_constraint(form));
         for form in replacements.chain(self.stable_differences(next).filter(|_| may_add)) {
-            if work::spent() > deadline {
+            if result.is_full() {
                 break;
             }
             if result.estimate_range(&form).high > 0 {
-                result.assume(&form, false, deadline)?;
+                result.assume(&form, false)?;
                 chosen.relations.push(Constraint::AtMostZero(form));
             }
         }

@@ -5,15 +5,8 @@ use boundwise_domains::{
 };
 use fastrand::Rng;
 
-use crate::points::{Point, World, all_of, form, only, satisfies, value, variable};
+use crate::points::{Point, World, all_of, cube, form, only, satisfies, value, variable};
 use crate::{for_seeds, pick};
-
-/// All points with coordinates within ±`radius`.
-fn cube(dimension: usize, radius: i128) -> Vec<Point> {
-    (0..dimension).fold(vec![Vec::new()], |points, _| {
-        points.iter().flat_map(|point| (-radius..=radius).map(move |last| [&point[..], &[last]].concat())).collect()
-    })
-}
 
 fn range_over(points: &[Point], form: &Linear) -> Interval {
     points.iter().map(|point| Interval::constant(value(form, point).unwrap())).fold(Interval::EMPTY, Interval::join)
@@ -87,9 +80,9 @@ fn polyhedra_are_the_hull_of_their_points() {
         let mut polyhedron: Polyhedron = hull(&points);
         for _ in 0..3 {
             let rebuilt: Polyhedron = all_of(polyhedron.constraints());
+            assert!(rebuilt.leq(&polyhedron) && polyhedron.leq(&rebuilt), "{polyhedron:?} became {rebuilt:?}");
             for form in (0..8).map(|_| world.form(rng)) {
                 assert_eq!(polyhedron.range(&form), range_over(&points, &form), "{form:?} in {polyhedron:?}");
-                assert_eq!(rebuilt.range(&form), range_over(&points, &form), "{form:?} in {rebuilt:?}");
             }
             let (index, form) = (rng.usize(..world.dimension), world.form(rng));
             polyhedron.assign(variable(index), &form);

@@ -37,6 +37,13 @@ pub fn satisfies(point: &Point, constraint: &Constraint) -> Option<bool> {
     }
 }
 
+/// All points with coordinates within ±`radius`.
+pub fn cube(dimension: usize, radius: i128) -> Vec<Point> {
+    (0..dimension).fold(vec![Vec::new()], |points, _| {
+        points.iter().flat_map(|point| (-radius..=radius).map(move |last| [&point[..], &[last]].concat())).collect()
+    })
+}
+
 pub fn all_of<D: Relational>(constraints: impl IntoIterator<Item = Constraint>) -> D {
     let mut result = D::top();
     constraints.into_iter().for_each(|constraint| result.assume(&constraint));
@@ -104,7 +111,13 @@ pub struct Witnessed<D> {
 
 impl<D: Relational> Witnessed<D> {
     pub fn start(world: World, rng: &mut Rng) -> Self {
-        let points: Vec<_> = (0..rng.usize(1..=8)).map(|_| world.point(rng)).collect();
+        let mut points: Vec<_> = (0..rng.usize(1..=8)).map(|_| world.point(rng)).collect();
+        let corners = points.clone();
+        // With all the neighbours of a point, a cut that rounds too far is sure to lose one.
+        let offsets = if world.dimension <= 3 && rng.bool() { cube(world.dimension, 2) } else { Vec::new() };
+        let moved =
+            |offset: &Point| offset.iter().zip(&corners[0]).map(|(step, start)| start.saturating_add(*step)).collect();
+        points.extend(offsets.iter().map(moved));
         let around = |index: usize, limits: Interval| {
             let bounds = points.iter().map(|point| Interval::constant(point[index])).fold(limits, Interval::join);
             Constraint::bounding(&Linear::variable(variable(index)), bounds)
@@ -114,7 +127,8 @@ impl<D: Relational> Witnessed<D> {
             0 => D::top(),
             1 => boxed(Interval::EMPTY),
             2 | 3 => boxed(Interval::of_width(pick(rng, &[32, 64]), rng.bool())),
-            _ => points.iter().fold(D::bottom(), |hull, point| hull.join(&only(point))),
+            _ if !offsets.is_empty() => boxed(Interval::EMPTY),
+            _ => corners.iter().fold(D::bottom(), |hull, point| hull.join(&only(point))),
         };
         Self { value, points }
     }

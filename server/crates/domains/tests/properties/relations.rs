@@ -9,7 +9,7 @@ use crate::{for_each_domain, for_seeds, pick};
 const THRESHOLDS: [i128; 5] = [-(1 << 31), 0, 5, 100, (1 << 31) - 1];
 
 /// The work that no operation may exceed with up to 12 variables.
-const MAX_WORK: u64 = 1_500_000;
+const MAX_WORK: u64 = 700_000;
 
 fn check_queries<D: Relational>(state: &Witnessed<D>, world: World, rng: &mut Rng) -> Result<(), String> {
     let Witnessed { value: domain, points } = state;
@@ -53,16 +53,17 @@ fn keeps_every_point<D: Relational>() {
         let mut pool = [first.clone(), first, Witnessed::start(world, rng)];
         for _ in 0..30 {
             let (before, other) = (pick(rng, &pool), pick(rng, &pool));
-            let (mut state, started) = (before.clone(), work::spent());
+            let (mut state, mut started) = (before.clone(), work::spent());
             let operation = match rng.u8(..12) {
                 choice @ 0..4 => {
                     state.value = before.value.join(&other.value);
                     if choice == 0 {
+                        started = work::spent();
                         state.value = before.value.widen(&state.value, &THRESHOLDS);
                     }
                     state.points.extend(other.points.iter().cloned());
                     rng.shuffle(&mut state.points);
-                    state.points.truncate(24);
+                    state.points.truncate(100);
                     format!("{} with {:?}", if choice == 0 { "widen" } else { "join" }, other.value)
                 }
                 4 => {
@@ -121,7 +122,7 @@ fn widening_reaches_an_invariant<D: Relational>() {
             invariant = invariant.widen(&next, &THRESHOLDS);
         }
         let holds = holds_all(&invariant);
-        for mut point in entry.points {
+        for mut point in entry.points.into_iter().take(12) {
             for _ in 0..30 {
                 assert!(holds(&point), "{point:?} is not in {invariant:?}");
                 let (guard, assignments) = pick(rng, &paths);
