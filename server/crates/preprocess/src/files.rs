@@ -92,7 +92,7 @@ impl Files {
     pub(crate) fn read_string(&self, path: &Path) -> Result<(String, Encoding), ReadError> {
         match self.overlay(path) {
             Some((text, _)) if text.rope().len_bytes() > FILE_SIZE => Err(ReadError::TooLarge),
-            Some((text, _)) => Ok((text.rope().into(), Encoding::Utf8)),
+            Some((text, _)) => Ok((text.rope().into(), saved_encoding(path))),
             None => read_from_disk(path),
         }
     }
@@ -181,6 +181,11 @@ fn regular_file(path: &Path) -> Result<fs::Metadata, ReadError> {
         metadata if metadata.is_dir() => Err(ReadError::Folder),
         _ => Err(ReadError::NotRegular),
     }
+}
+
+/// An editor saves a buffer in the encoding that the file had, and that decides the bytes of its strings.
+pub(crate) fn saved_encoding(path: &Path) -> Encoding {
+    read_from_disk(path).map_or(Encoding::Utf8, |(_, encoding)| encoding)
 }
 
 fn read_from_disk(path: &Path) -> Result<(String, Encoding), ReadError> {

@@ -8,8 +8,10 @@ pub const FILE_SIZE: usize = 64 << 20;
 pub const INCLUDE_DEPTH: usize = 200;
 /// Files entered for one unit. A header that its guard shuts is not entered.
 pub const INCLUDE_COUNT: usize = 50_000;
-/// Tokens in the files entered for one unit, plus those that its macros produce.
+/// Tokens in the files entered for one unit, plus those that its macros produce. A long one counts as several.
 pub const TOKENS: usize = 20_000_000;
+/// Each this many bytes of a header or a macro's replacement count as one more token, which bounds the expanded text.
+pub(crate) const BYTES_PER_TOKEN: usize = 32;
 /// Bytes that `#`, `##` and `__FILE__` produce for one unit.
 pub const SPELLED_BYTES: usize = 64 << 20;
 /// Macro calls within the arguments of macro calls, and operators within operators in an `#if`.

@@ -67,8 +67,13 @@ impl Header {
         self.real_path.get_or_init(|| resolve_links(&self.path))
     }
 
+    /// Of the text, in bytes.
+    pub fn size(&self) -> usize {
+        self.content.plain.len()
+    }
+
     pub fn memory(&self) -> usize {
-        size_of::<Self>() + self.content.plain.len() + size_of_val(self.tokens.as_slice())
+        size_of::<Self>() + self.size() + size_of_val(self.tokens.as_slice())
     }
 }
 

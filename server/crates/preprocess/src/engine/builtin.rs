@@ -78,7 +78,8 @@ const BUILTIN_FUNCTIONS: &str = "FILE FUNCTION LINE abort abs add_overflow alloc
     umull_overflow umulll_overflow unreachable usub_overflow usubl_overflow usubll_overflow va_arg va_copy va_end \
     va_start";
 
-const FEATURES: &str = "c_alignas c_alignof c_atomic c_generic_selections c_static_assert c_thread_local";
+const FEATURES: &str = "attribute_deprecated_with_message c_alignas c_alignof c_atomic c_generic_selections \
+    c_static_assert c_thread_local";
 
 impl Builtin {
     pub(super) fn takes_operand(self) -> bool {

@@ -7,7 +7,7 @@ use super::search::{Found, Origin, Request, Search};
 use super::{Engine, Frame, Step, Stop, spell};
 use crate::files::resolve_links;
 use crate::lexer::lex;
-use crate::limits::{INCLUDE_COUNT, INCLUDE_DEPTH, Limit};
+use crate::limits::{BYTES_PER_TOKEN, INCLUDE_COUNT, INCLUDE_DEPTH, Limit};
 use crate::source::Header;
 use crate::token::Mark;
 use crate::{Encoding, FileId, NeedsFullRun, ProblemKind, ReadError, Severity, SourceFile, Spelling, Token, TokenKind};
@@ -130,7 +130,7 @@ impl<'a> Engine<'a> {
             // An edit now changes this second reading as well, and the disk may not have the text in hand.
             self.record.to_mut().needs_full_run = Some(NeedsFullRun::Directives);
             let text: String = self.main.content.text().rope().into();
-            self.spend(text.len() / 8)?;
+            self.spend(text.len() / BYTES_PER_TOKEN)?;
             header = Arc::new(Header::new(header.path.clone(), text, self.main.encoding));
         }
         if header.guard.is_some_and(|guard| self.is_defined(guard)) {
@@ -152,7 +152,7 @@ impl<'a> Engine<'a> {
             let (path, content) = (header.path.clone(), header.content.clone());
             self.record.to_mut().files.push(SourceFile { path, is_system, encoding: header.encoding, content });
         }
-        self.spend(header.tokens.len())?;
+        self.spend(header.tokens.len() + header.size() / BYTES_PER_TOKEN)?;
         let frame = Frame::new(header.tokens.clone(), file, origin, self.state.conditionals.len());
         self.includers.push(std::mem::replace(&mut self.frame, frame));
         Ok(())

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use super::{Engine, Step, Stop};
 use crate::lexer::lex_one;
-use crate::limits::{Limit, SPELLED_BYTES};
+use crate::limits::{BYTES_PER_TOKEN, Limit, SPELLED_BYTES};
 use crate::macros::Part;
 use crate::token::Mark;
-use crate::{Spelling, Token, TokenKind};
+use crate::{ProblemKind, Severity, Spelling, Token, TokenKind};
 
 /// One use of a macro.
 pub(super) struct Call {
@@ -55,7 +55,7 @@ impl Engine<'_> {
             let follows_paste = is_paste(parts[..position].last());
             let first = tokens.len();
             self.append_part(part, follows_paste || is_paste(parts.get(position + 1)), call, tokens)?;
-            self.spend(tokens.len() - first)?;
+            self.spend(tokens[first..].iter().map(|token| 1 + token.text().len() / BYTES_PER_TOKEN).sum())?;
             if !follows_paste || tokens.len() == first {
                 continue;
             }
@@ -140,7 +140,7 @@ impl Engine<'_> {
         // Microsoft's and many embedded compilers accept this, and also keep the tokens apart.
         if pasted.is_none() {
             let message = format!("pasting `{}` and `{}` does not give one token", left.text(), right.text());
-            self.report(crate::Severity::Info, crate::ProblemKind::Syntax, place, &message);
+            self.report(Severity::Info, ProblemKind::Syntax, place, &message);
         }
         Ok(pasted)
     }

@@ -211,8 +211,8 @@ impl<'a> Reader<'a> {
             Valued::Late => self.flags.late_folders.push(path()),
             Valued::Forced => self.flags.forced_includes.push((value.to_owned(), resolve(&layer.directory, "."))),
             Valued::Sysroot => self.sysroot = Some(path()),
-            Valued::Target => match Target::named(value) {
-                Ok(target) => self.machine.choose(target),
+            Valued::Target => match self.machine.choose_named(value) {
+                Ok(()) => {}
                 Err(_) if is_from_build => self.machine.unknown = Some(value.to_owned()),
                 Err(error) => {
                     self.setup.problems.push(FlagProblem::new(

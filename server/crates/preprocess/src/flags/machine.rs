@@ -3,7 +3,7 @@
 use boundwise_ir::IntType;
 
 use super::command::program_name;
-use crate::{Architecture, BitFieldStyle, Layout, System, Target};
+use crate::{Architecture, BitFieldStyle, Layout, System, Target, UnknownTarget};
 
 /// Processors that compilers are named after, and that no target here stands for.
 const OTHER_PROCESSORS: [&str; 16] = [
@@ -31,6 +31,8 @@ pub(super) struct Machine {
     base: Option<Target>,
     /// The name of a compiler or target that is not known, unless a later one is.
     pub unknown: Option<String>,
+    is_clang: bool,
+    is_mingw: bool,
     is_64_bit: Option<bool>,
     char_is_signed: Option<bool>,
     short_enums: Option<bool>,
@@ -45,7 +47,14 @@ pub(super) struct Machine {
 
 impl Machine {
     pub fn choose(&mut self, target: Target) {
-        (self.base, self.unknown) = (Some(target), None);
+        (self.base, self.unknown, self.is_mingw) = (Some(target), None, false);
+    }
+
+    /// By the name of a target, a triple, or a compiler that begins with one.
+    pub fn choose_named(&mut self, name: &str) -> Result<(), UnknownTarget> {
+        self.choose(Target::named(name)?);
+        self.is_mingw = name.contains("mingw") || name.contains("windows-gnu");
+        Ok(())
     }
 
     /// A stronger source names a target, so what weaker ones said of the processor no longer holds.
@@ -56,10 +65,13 @@ impl Machine {
     /// Says whether the name tells the target, as `arm-none-eabi-gcc` does.
     pub fn read_compiler(&mut self, word: &str) -> bool {
         let name = program_name(word);
-        // Where GCC makes enums short for bare ARM, Clang does not.
-        if name.contains("clang") {
-            self.short_enums = Some(false);
-        }
+        self.is_clang = name.contains("clang");
+        let triple = match &*name {
+            "iccarm" => "arm",
+            "iccavr" => "avr",
+            "icc430" | "cl430" => "msp430",
+            other => other,
+        };
         if matches!(&*name, "cl" | "clang-cl") {
             let architecture = match word.to_ascii_lowercase().rsplit(['/', '\\']).nth(1) {
                 Some("x86") => Architecture::X86,
@@ -67,14 +79,7 @@ impl Machine {
                 _ => Architecture::X86_64,
             };
             self.choose(Target::new(architecture, System::Windows));
-        } else if let Some(target) = match &*name {
-            "iccarm" => Target::named("arm").ok(),
-            "iccavr" => Target::named("avr").ok(),
-            "icc430" | "cl430" => Target::named("msp430").ok(),
-            _ => Target::named(&name).ok(),
-        } {
-            self.choose(target);
-        } else if OTHER_PROCESSORS.iter().any(|processor| name.starts_with(processor)) {
+        } else if self.choose_named(triple).is_err() && OTHER_PROCESSORS.iter().any(|other| name.starts_with(other)) {
             self.unknown = Some(name);
         }
         self.base.is_some()
@@ -158,6 +163,14 @@ impl Machine {
             (same, _) => same,
         };
         let mut target = Target::new(architecture, base.system);
+        // A target's defaults are those of GCC, and on Windows those of Microsoft.
+        if self.is_clang {
+            target.short_enums = false;
+            target.char_is_signed |= architecture == Msp430;
+        }
+        if self.is_mingw && matches!(architecture, X86 | X86_64) {
+            target.long_double = Target::new(architecture, System::Linux).long_double;
+        }
         target.char_is_signed = self.char_is_signed.unwrap_or(target.char_is_signed);
         target.short_enums = self.short_enums.unwrap_or(target.short_enums);
         target.bit_fields = match (self.microsoft_bit_fields, target.bit_fields) {

@@ -13,7 +13,7 @@ use self::chunk::Slot;
 pub(crate) use self::chunk::{Chunk, State};
 pub use self::edit::{Edited, NeedsFullRun, Splice};
 use crate::engine::{self, Record};
-use crate::files::resolve_links;
+use crate::files::{resolve_links, saved_encoding};
 use crate::limits::PROBLEMS;
 use crate::{
     Encoding, FileId, Files, Flags, Problem, ProblemKind, ReadError, Severity, SourceFile, Spelling, Text, Token,
@@ -39,7 +39,9 @@ pub fn preprocess(files: &Files, path: &Path, flags: &Arc<Flags>) -> Result<Unit
 
 /// Preprocesses `text` as if it were the file at `path`.
 pub fn preprocess_text(files: &Files, path: &Path, text: &Text, flags: &Arc<Flags>) -> Unit {
-    Unit::new(files, normalize_path(path), text.clone(), text.rope().into(), Encoding::Utf8, flags)
+    let path = normalize_path(path);
+    let encoding = saved_encoding(&path);
+    Unit::new(files, path, text.clone(), text.rope().into(), encoding, flags)
 }
 
 /// Immutable, and cheap to clone. Tokens are numbered from 0, those of headers among them. Directives and pragmas leave

@@ -1,4 +1,4 @@
-//! Holds the preprocessor and the built-in headers against the system's `cc`.
+//! Holds the preprocessor and the built-in headers against the system's `cc` and glibc.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -28,7 +28,11 @@ fn assert_same_as_compiler(path: &Path, arguments: &[&str]) {
     let flags = Flags::from_arguments(arguments, path.parent().unwrap());
     let ours = preprocess(&Files::default(), path, &Arc::new(flags)).unwrap();
     let mut command = Command::new("cc");
-    command.args(["-E", "-P", "-w", "-isystem"]).arg(in_crate("include/compiler")).args(arguments).arg(path);
+    command
+        .args(["-E", "-P", "-w", "-std=gnu17", "-isystem"])
+        .arg(in_crate("include/compiler"))
+        .args(arguments)
+        .arg(path);
     let output = run(command.current_dir(path.parent().unwrap()));
     let bare = Arc::new(Flags { strict_iso: true, ..Flags::default() });
     let theirs = preprocess_text(&Files::default(), path, &Text::new(&output), &bare);
@@ -57,7 +61,7 @@ fn output_of(project: &Project, flags: Flags) -> String {
     let unit = preprocess(&Files::default(), &project.path("main.c"), &Arc::new(flags)).unwrap();
     assert_eq!(problems(&unit), [""; 0]);
     project.write("expanded.i", spellings(&unit).join(" "));
-    run(Command::new("cc").args(["-w", "expanded.i", "-o", "program"]).current_dir(project.path("")));
+    run(Command::new("cc").args(["-w", "-std=gnu17", "expanded.i", "-o", "program"]).current_dir(project.path("")));
     run(&mut Command::new(project.path("program")))
 }
 

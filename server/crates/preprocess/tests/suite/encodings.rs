@@ -1,4 +1,4 @@
-use boundwise_preprocess::{Encoding, FileId};
+use boundwise_preprocess::{Encoding, FileId, Text};
 
 use crate::support::*;
 
@@ -44,4 +44,12 @@ fn the_second_byte_of_a_shift_jis_character_is_no_backslash() {
 #[test]
 fn western_text_is_not_taken_for_shift_jis() {
     assert_eq!(read(b"/* don\x92t \xa9 25\xb0C */ a"), (vec!["1:20 a".to_owned()], Encoding::Windows1252));
+}
+
+#[test]
+fn a_buffer_has_the_encoding_that_its_file_is_saved_in() {
+    let project = Project::new(&[]);
+    project.write("main.c", b"\"caf\xe9\"");
+    project.files.set_overlay(&project.path("main.c"), Text::new("\"cafés\""));
+    assert_eq!(project.unit("main.c", &[]).file(FileId::MAIN).encoding, Encoding::Windows1252);
 }

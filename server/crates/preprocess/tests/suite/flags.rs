@@ -111,6 +111,7 @@ fn the_target_follows_the_compiler_and_its_flags() {
     }
     assert!(built_by("arm-none-eabi-gcc").1.flags.target.short_enums);
     assert!(!built_by("clang --target=arm-none-eabi").1.flags.target.short_enums);
+    assert_eq!(built_by("x86_64-w64-mingw32-gcc").1.flags.target.long_double.size, 16);
     let (project, _) = built_by("x86_64-linux-gnu-gcc -m32");
     assert_eq!(project.setup("src/a.c", &["--target=riscv64"]).flags.target.to_string(), "riscv64-none");
 }

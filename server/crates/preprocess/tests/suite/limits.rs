@@ -26,6 +26,12 @@ fn names_that_double_are_refused() {
 }
 
 #[test]
+fn a_long_token_counts_as_many() {
+    let source = format!("#define LONG \"{}\"\n{}", "x".repeat(1 << 20), "LONG ".repeat(10_000));
+    assert_refused(&unit(&source), "tokens");
+}
+
+#[test]
 fn deep_nesting_is_refused_before_the_stack_ends() {
     assert_refused(&unit(&format!("#define F(x) x\n{}1{}", "F(".repeat(2000), ")".repeat(2000))), "nest");
     assert_refused(&unit(&format!("#if {}1\n#endif", "(-".repeat(100_000))), "nest");

@@ -1,6 +1,7 @@
 //! The crate's tests, in one program so that they link once.
 
 mod annotations;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod compiler;
 mod config;
 mod directives;

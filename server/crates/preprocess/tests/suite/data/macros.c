@@ -101,9 +101,7 @@ fourth
 #define BOTH(x) x x
 BOTH(__COUNTER__) __COUNTER__ __INCLUDE_LEVEL__
 #define HERE(x) __LINE__ x
-HERE(
-__LINE__
-)
+HERE(__LINE__)
 #pragma push_macro("ONE")
 #undef ONE
 ONE()
