@@ -230,8 +230,8 @@ impl<'a> Engine<'a> {
     }
 
     fn run_main(&mut self, tokens: Vec<Token>) -> Step {
-        self.spend(tokens.len())?;
         self.frame = Frame::new(Arc::new(tokens), FileId::MAIN, Origin::Elsewhere, 0);
+        self.spend(self.frame.tokens.len())?;
         self.run_file()
     }
 

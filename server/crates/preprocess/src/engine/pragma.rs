@@ -78,6 +78,8 @@ impl Engine<'_> {
                 },
             }
         }
+        // A label is searched for through the whole stack.
+        self.spend(self.pragmas.packings.len())?;
         let stack = &mut self.pragmas.packings;
         match action {
             None => self.state.packing = self.flags.packing,

@@ -85,7 +85,8 @@ impl Lexer<'_> {
     fn end_annotation(&mut self, first: usize, start: usize) {
         let mut at_clause = true;
         for token in &mut self.tokens[first + 1..] {
-            let is_keyword = token.text() == "assert" || (at_clause && opens_clause(token.text()));
+            let is_keyword =
+                token.is_identifier() && (token.text() == "assert" || (at_clause && opens_clause(token.text())));
             if is_keyword {
                 *token = token.with(Token::PAINTED);
             }

@@ -8,6 +8,7 @@ mod scan;
 
 use memchr::{memchr, memchr2};
 
+use crate::limits::TOKENS;
 use crate::token::Mark;
 use crate::{Spelling, Token, TokenKind};
 
@@ -58,7 +59,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn lex_to_end(&mut self) {
-        while let Some(&byte) = self.bytes.get(self.position) {
+        // Whoever reads more tokens than the limit refuses them, so the rest would only fill memory.
+        while let Some(&byte) = self.bytes.get(self.position).filter(|_| self.tokens.len() <= TOKENS) {
             let start = self.position;
             match byte {
                 b' ' | b'\t' | 0x0b | 0x0c | 0x1a | 0 => self.skip_space(1),

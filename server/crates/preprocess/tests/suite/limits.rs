@@ -32,6 +32,12 @@ fn a_long_token_counts_as_many() {
 }
 
 #[test]
+fn a_search_through_pushed_packings_counts_as_work() {
+    let source = "#pragma pack(push)\n".repeat(10_000) + &"#pragma pack(pop, absent)\n".repeat(10_000);
+    assert_refused(&unit(&source), "tokens");
+}
+
+#[test]
 fn deep_nesting_is_refused_before_the_stack_ends() {
     assert_refused(&unit(&format!("#define F(x) x\n{}1{}", "F(".repeat(2000), ")".repeat(2000))), "nest");
     assert_refused(&unit(&format!("#if {}1\n#endif", "(-".repeat(100_000))), "nest");
