@@ -108,9 +108,17 @@ impl<const MODULAR: bool> Grid<MODULAR> {
         let Some(blocks) = self.blocks_mut() else { return };
         work::charge(100 + 4 * lattice.width() * lattice.rank());
         lattice.variables().iter().for_each(|&variable| drop(blocks.remove(variable)));
-        let lattice = if MODULAR || lattice.has_unit_pivots() { Some(lattice) } else { lattice.saturate() };
-        if let Some(lattice) = lattice {
-            lattice.split(|part| blocks.insert(Arc::new(part)));
+        lattice.split(|part| blocks.insert(Arc::new(part)));
+    }
+
+    /// The same for a lattice that may have gaps, which an affine space fills.
+    fn install_hull(&mut self, lattice: Lattice) {
+        if MODULAR || lattice.has_unit_pivots() {
+            return self.install(lattice);
+        }
+        match lattice.saturate() {
+            Some(hull) => self.install(hull),
+            None => self.retain(&|variable| lattice.column(variable).is_none()),
         }
     }
 
@@ -161,7 +169,7 @@ impl<const MODULAR: bool> Relational for Grid<MODULAR> {
             if !columns.is_empty()
                 && let Some(rest) = block.select(&columns)
             {
-                self.install(rest);
+                self.install_hull(rest);
             }
         }
     }
@@ -185,7 +193,7 @@ impl<const MODULAR: bool> Relational for Grid<MODULAR> {
             None => blocks.gather(value).and_then(|lattice| lattice.assign(variable, value)),
         };
         match result {
-            Some(lattice) => self.install(lattice),
+            Some(lattice) => self.install_hull(lattice),
             None => self.forget(variable),
         }
     }
@@ -213,7 +221,7 @@ impl<const MODULAR: bool> Relational for Grid<MODULAR> {
                 hull.normalize()
             });
             if let Some(hull) = hull {
-                result.install(hull);
+                result.install_hull(hull);
             }
         }
         result

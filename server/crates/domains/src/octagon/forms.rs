@@ -9,6 +9,8 @@ use crate::{Linear, work};
 
 /// Up to this many terms, every way to pair them is tried. Beyond it, the pair that gains most is taken first.
 const MAX_SEARCHED: usize = 4;
+/// The same for the consequences of a constraint, of which there are many.
+const MAX_SEARCHED_IN_CONSEQUENCE: usize = 3;
 /// A constraint with more terms than this only bounds single variables.
 const MAX_RELATED: usize = 6;
 /// A form with more terms than this is bounded term by term, and is ignored as a constraint.
@@ -28,11 +30,11 @@ impl State {
 
     /// An upper bound on the terms of the form, or on their negation.
     pub fn maximum(&self, form: &Linear, negate: bool) -> Option<i128> {
-        self.maximize(&mut self.terms(form, negate)?)
+        self.maximize(&mut self.terms(form, negate)?, MAX_SEARCHED)
     }
 
     /// Leaves the terms as it found them.
-    fn maximize(&self, terms: &mut [(Literal, i128)]) -> Option<i128> {
+    fn maximize(&self, terms: &mut [(Literal, i128)], max_searched: usize) -> Option<i128> {
         let times = |limit: Bound, weight| if limit == UNBOUNDED { None } else { multiply(limit, weight) };
         let mut used = terms.iter().filter(|term| term.1 != 0);
         let separate =
@@ -51,14 +53,14 @@ impl State {
                 }
             }
         }
-        if terms.len() > MAX_SEARCHED {
+        if terms.len() > max_searched {
             pairs = pairs.iter().min().copied().into_iter().collect();
         }
         let paired = pairs.into_iter().filter_map(|(_, first, second)| {
             let (left, right) = (terms[first], terms[second]);
             let weight = left.1.min(right.1);
             (terms[first].1, terms[second].1) = (left.1 - weight, right.1 - weight);
-            let rest = self.maximize(terms);
+            let rest = self.maximize(terms, max_searched);
             (terms[first], terms[second]) = (left, right);
             rest?.checked_add(times(self.cell(left.0, right.0), weight)?)
         });
@@ -110,7 +112,8 @@ impl State {
             let left = if chosen.contains(&index) { weight - own } else { -own };
             (if left < 0 { literal.negated() } else { literal }, left.abs())
         });
-        let rest = self.maximize(&mut difference.filter(|term| term.1 != 0).collect::<Terms>());
+        let rest =
+            self.maximize(&mut difference.filter(|term| term.1 != 0).collect::<Terms>(), MAX_SEARCHED_IN_CONSEQUENCE);
         rest.and_then(|rest| rest.checked_add(limit)).map_or(UNBOUNDED, |total| bound(divide_down(total, weight)))
     }
 }
