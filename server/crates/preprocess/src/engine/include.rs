@@ -43,6 +43,7 @@ impl<'a> Engine<'a> {
         place.start = operands.first().map_or(place.start, |first| first.start);
         if place.file == FileId::MAIN {
             self.include_site = place.range();
+            self.chunk.include_sites.push((self.chunk.tokens.len() as u32, place.range()));
         }
         let Some((name, is_quoted)) = self.header_name(operands)? else {
             self.state.is_after_missing_include = true;

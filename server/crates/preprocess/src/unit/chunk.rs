@@ -31,6 +31,8 @@ pub(crate) struct Chunk {
     pub tokens: Vec<Token>,
     /// The outermost ones, in order.
     pub macro_uses: Vec<Range<u32>>,
+    /// Each `#include` of the main file, with the number of this chunk's tokens that came before it.
+    pub include_sites: Vec<(u32, Range<u32>)>,
     pub problems: Vec<Problem>,
     /// It has an effect that [`State`] does not hold, such as an include, so only a full run can make it.
     pub is_pinned: bool,

@@ -112,6 +112,14 @@ impl Unit {
         Some(slot.moved_range(found)).filter(|range| range.contains(&offset))
     }
 
+    /// For a token of a header, the bytes of the name in the main file's `#include` that leads to it. Empty for a header
+    /// of `-include`.
+    pub fn include_site(&self, index: u32) -> Range<u32> {
+        let slot = &self.slots[self.slot_of_token(index)];
+        let site = slot.chunk.include_sites.iter().rfind(|(before, _)| slot.first_token + before <= index);
+        site.map_or(0..0, |(_, range)| slot.moved_range(range))
+    }
+
     pub fn file(&self, file: FileId) -> &SourceFile {
         self.record.file(file).unwrap_or(&self.main)
     }

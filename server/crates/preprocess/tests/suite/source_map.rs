@@ -55,3 +55,16 @@ fn lines_end_only_at_line_ends_and_columns_count_characters() {
     assert_eq!(text.position(text.len() - 2), Position { line: 3, column: 6 });
     assert_eq!([1, 2, 4, 9].map(|line| text.slice(text.line_range(line))), ["a", "b", "", ""]);
 }
+
+#[test]
+fn a_token_of_a_header_leads_back_to_its_include_also_after_an_edit() {
+    let project = Project::new(&[
+        ("main.c", "x;\n#include \"empty.h\"\n#include \"a.h\"\n#include \"b.h\""),
+        ("empty.h", ""),
+        ("a.h", "#include \"b.h\""),
+        ("b.h", "b"),
+    ]);
+    let unit = project.unit("main.c", &["-include", "b.h"]).edit(0..1, "longer").unwrap().unit;
+    let sites = [0, 3, 4].map(|index| unit.text(FileId::MAIN).slice(unit.include_site(index)));
+    assert_eq!(sites, ["", "\"a.h\"", "\"b.h\""]);
+}
