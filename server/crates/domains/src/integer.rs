@@ -87,6 +87,9 @@ pub(crate) fn bezout(left: i128, right: i128) -> (i128, i128, i128) {
 pub(crate) fn multiply(left: i128, right: i128) -> Option<i128> {
     match (i64::try_from(left), i64::try_from(right)) {
         (Ok(left), Ok(right)) => Some(i128::from(left) * i128::from(right)),
+        _ if left.unsigned_abs().leading_zeros() + right.unsigned_abs().leading_zeros() > 128 => {
+            Some(left.wrapping_mul(right))
+        }
         _ => left.checked_mul(right),
     }
 }

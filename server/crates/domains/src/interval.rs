@@ -129,6 +129,10 @@ impl Interval {
         if self.is_empty() || other.is_empty() {
             return Self::EMPTY;
         }
+        if let [Ok(a), Ok(b), Ok(c), Ok(d)] = [self.low, self.high, other.low, other.high].map(i64::try_from) {
+            let product = |left: i64, right: i64| i128::from(left) * i128::from(right);
+            return Self::around([product(a, c), product(a, d), product(b, c), product(b, d)]);
+        }
         let (left, right) = (self.away_from_infinity(), other.away_from_infinity());
         let corners = [(left.low, right.low), (left.low, right.high), (left.high, right.low), (left.high, right.high)];
         Self::around(corners.map(|(left, right)| extended_product(left, right)))
@@ -172,6 +176,7 @@ impl Interval {
         Self { low: self.low.min(i128::MAX - 1), high: self.high.max(i128::MIN + 1) }
     }
 
+    #[inline]
     fn around(values: [i128; 4]) -> Self {
         let [a, b, c, d] = values;
         Self { low: a.min(b).min(c.min(d)), high: a.max(b).max(c.max(d)) }

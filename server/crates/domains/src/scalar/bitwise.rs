@@ -7,12 +7,12 @@ use crate::Interval;
 impl Scalar {
     /// Every bit flipped: −1 − x.
     pub fn complement(self) -> Self {
-        if let Some(settled) = Self::settled(Interval { low: !self.high(), high: !self.low() }) {
-            return settled;
-        }
-        let odd = OddClass { residue: self.odd.modulus - 1 - self.odd.residue, ..self.odd };
         let interval = Interval { low: !self.high(), high: !self.low() };
-        Self { interval, bits: self.bits.complement(), odd, nonzero: false }.reduce()
+        Self::settled(interval).unwrap_or_else(|| {
+            let odd = OddClass { residue: self.odd.modulus - 1 - self.odd.residue, ..self.odd };
+            // The mirror image of a reduced value is reduced.
+            Self { interval, bits: self.bits.complement(), odd, nonzero: !self.contains(-1) }
+        })
     }
 
     pub fn and(self, other: Self) -> Self {

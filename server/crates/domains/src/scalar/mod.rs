@@ -98,7 +98,7 @@ impl Scalar {
         match congruence.modulus {
             0 => self.meet(Self::constant(residue)),
             1 => self,
-            modulus => self.meet(Self {
+            modulus => self.intersect(Self {
                 interval: congruence.tighten(self.interval),
                 bits: Bits::constant(residue).within(low_mask(modulus.trailing_zeros())),
                 odd: OddClass::of(congruence),
@@ -190,7 +190,19 @@ impl Scalar {
         }
     }
 
+    #[inline]
     pub fn meet(self, other: Self) -> Self {
+        if self.leq(other) {
+            self
+        } else if other.leq(self) {
+            other
+        } else {
+            self.intersect(other)
+        }
+    }
+
+    /// A meet for which `other` need not be reduced.
+    fn intersect(self, other: Self) -> Self {
         let interval = self.interval.meet(other.interval);
         if interval.is_empty() {
             return Self::BOTTOM;
@@ -294,7 +306,18 @@ impl Scalar {
         match self.odd.modulus {
             0 => self.odd_class(),
             1 => even,
-            _ => even.meet(self.odd_class()).unwrap_or(even),
+            _ if run == 0 => self.odd_class(),
+            modulus => {
+                // Newton's iteration doubles the correct bits of an inverse modulo 2⁶⁴, and an odd number starts with three.
+                let odd = u64::from(modulus);
+                let inverse =
+                    (0..5).fold(odd, |inverse, _| inverse.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(inverse))));
+                let steps = self.bits.ones.wrapping_sub(self.odd.residue.into()).wrapping_mul(inverse) & low_mask(run);
+                Congruence {
+                    modulus: i128::from(odd) << run,
+                    residue: i128::from(odd) * i128::from(steps) + i128::from(self.odd.residue),
+                }
+            }
         }
     }
 
@@ -310,7 +333,12 @@ impl Scalar {
                 return Self::BOTTOM;
             }
         }
-        if !self.tighten_bounds() {
+        let is_member = |bound: i128| {
+            self.bits.contains(bound)
+                && (bound != 0 || !self.nonzero)
+                && (self.odd.modulus <= 1 || self.odd_class().contains(bound))
+        };
+        if !(is_member(self.interval.low) && is_member(self.interval.high) || self.tighten_bounds()) {
             return Self::BOTTOM;
         }
         if let Some(value) = self.interval.as_constant() {
@@ -323,7 +351,7 @@ impl Scalar {
     }
 
     /// Moves the bounds to members, and says whether any are left. The last step always is the one by the bits.
-    #[inline]
+    #[inline(never)]
     fn tighten_bounds(&mut self) -> bool {
         let class = if self.odd.modulus > 1 { self.class() } else { Congruence::TOP };
         for _ in 0..TIGHTENING_ROUNDS {
