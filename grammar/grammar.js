@@ -113,7 +113,6 @@ export default grammar({
         $.enum_specifier,
         $.typeof_specifier,
         $.atomic_specifier,
-        $.bit_int_specifier,
         $.alignment_specifier,
       ),
 
@@ -146,8 +145,6 @@ export default grammar({
     typeof_specifier: ($) => seq(choice('typeof', 'typeof_unqual'), parenthesized(choice($.type, $._expressions))),
 
     atomic_specifier: ($) => seq('_Atomic', parenthesized($.type)),
-
-    bit_int_specifier: ($) => seq('_BitInt', parenthesized($._expression)),
 
     alignment_specifier: ($) => seq('_Alignas', parenthesized(choice($.type, $._expression))),
 
@@ -196,15 +193,7 @@ export default grammar({
 
     enumerator: ($) => seq(field('name', $.identifier), optional(seq('=', field('value', $._expression)))),
 
-    attribute: ($) =>
-      choice(
-        seq('__attribute__', parenthesized(parenthesized(list(optional($.property))))),
-        seq('[[', list(optional($.property)), ']', ']'),
-        seq('__declspec', parenthesized(repeat($.property))),
-        alias($.vendor_keyword, $.property),
-      ),
-
-    vendor_keyword: () => token(choice('__packed', '__weak', '__interrupt', '__root', '__no_init')),
+    attribute: ($) => seq('__attribute__', parenthesized(parenthesized(list(optional($.property))))),
 
     property: ($) => seq(field('name', $.identifier), optional(field('arguments', $.arguments))),
 
@@ -418,10 +407,10 @@ export default grammar({
     // Built-in functions such as `__builtin_va_arg` take types.
     arguments: ($) => parenthesized(optional(list(choice($._expression, $.type)))),
 
-    index_expression: ($) => prec(PRECEDENCE.postfix, seq($._expression, '[', $._expressions, ']')),
+    index_expression: ($) =>
+      prec(PRECEDENCE.postfix, seq($._expression, '[', choice($._expressions, alias($.bare_range, $.range)), ']')),
 
-    member_expression: ($) =>
-      prec(PRECEDENCE.postfix, seq($._expression, field('operator', choice('.', '->')), $.identifier)),
+    member_expression: ($) => prec(PRECEDENCE.postfix, seq($._expression, choice('.', '->'), $.identifier)),
 
     postfix_expression: ($) => prec(PRECEDENCE.postfix, seq($._expression, choice('++', '--'))),
 
@@ -442,7 +431,7 @@ export default grammar({
     cast_expression: ($) => prec.right(PRECEDENCE.prefix, seq(parenthesized($.type), $._expression)),
 
     binary_expression: ($) => {
-      const operation = (operators) => seq($._expression, field('operator', oneOf(operators)), $._expression);
+      const operation = (operators) => seq($._expression, oneOf(operators), $._expression);
       return choice(
         prec.right(PRECEDENCE.implication, operation(['==>'])),
         ...LEFT_ASSOCIATIVE.map(([level, operators]) => prec.left(level, operation(operators))),
@@ -453,7 +442,7 @@ export default grammar({
       prec.right(PRECEDENCE.conditional, seq($._expression, '?', optional($._expressions), ':', $._expression)),
 
     assignment_expression: ($) =>
-      prec.right(PRECEDENCE.assignment, seq($._expression, field('operator', choice(...ASSIGNMENTS)), $._expression)),
+      prec.right(PRECEDENCE.assignment, seq($._expression, choice(...ASSIGNMENTS), $._expression)),
 
     // Stands for text that was taken out because it does not parse.
     unparsed: () => seq('<?', '?>'),
@@ -473,6 +462,8 @@ export default grammar({
     logic_name: () => /\\[A-Za-z_]\w*/,
 
     range: ($) => parenthesized($._expression, '..', $._expression),
+
+    bare_range: ($) => seq($._expression, '..', $._expression),
 
     // Tokens
 

@@ -1,57 +1,67 @@
 //! A lowered translation unit, and how it follows edits.
 
+mod assemble;
+mod body;
+mod build;
+mod catalog;
+mod edit;
+mod keys;
+mod places;
+mod problems;
+mod reuse;
+
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use boundwise_ir::{Fingerprint, Function, Module, Span};
-use boundwise_preprocess::{self as preprocess, FileId, Files, Flags, Severity, Text};
+use boundwise_ir::{Module, Symbol};
+use boundwise_preprocess::{self as preprocess, FileId, Files, Flags, Spelling, Text, preprocess_text};
+use rustc_hash::FxHashMap;
+
+pub use places::{Definition, Location};
+
+use self::body::Lowered;
+use self::catalog::Catalog;
+use crate::check::FileScope;
+use crate::statics::{ItemId, StaticId};
+use crate::syntax::parse::Forest;
 
 /// Immutable, and cheap to clone. An update gives a new unit that equals a fresh build, and that shares with the old
 /// one each `Arc<Function>` that did not change. The work is done on rayon's current pool.
 #[derive(Clone)]
-pub struct Unit {}
+pub struct Unit(Arc<Version>);
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Problem {
-    pub severity: Severity,
-    pub kind: ProblemKind,
-    /// Bytes of the main file. A problem in a header stands at the `#include` that leads to it, and its message names
-    /// the header and the line.
-    pub range: Range<u32>,
-    pub message: String,
+/// What an edit within a body changes.
+struct Version {
+    preprocessed: preprocess::Unit,
+    frame: Arc<Frame>,
+    /// The first token of each item, and then the number of tokens.
+    starts: Vec<u32>,
+    /// One for each of the frame's heads.
+    bodies: Vec<Arc<Lowered>>,
+    /// For each of the module's functions, its place among the heads.
+    selected: Arc<[usize]>,
+    module: Module,
+    work: Work,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum ProblemKind {
-    /// A fault of syntax or of types, which a compiler reports too.
-    Syntax,
-    /// The header's name as written, without its quotes or brackets.
-    MissingInclude(String),
-    /// A type or name with no declaration, which flags may mend.
-    Undeclared,
-    /// A mistake in an annotation, or ACSL outside the subset.
-    Annotation,
-    Limit,
-    Other,
+/// All that lies outside the bodies.
+struct Frame {
+    catalog: Catalog,
+    file: FileScope,
+    forest: Forest,
+    /// The definitions that are loaded, in order.
+    heads: Vec<Head>,
+    symbols: FxHashMap<Symbol, StaticId>,
+    head_of: FxHashMap<StaticId, usize>,
+    lacks_text: bool,
 }
 
-/// A place in the text of one of the unit's files.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Location {
-    pub file: FileId,
-    /// What comes from a macro's body stands at the macro's use.
-    pub range: Range<u32>,
-    /// Some token of it is written there, if only in a macro's argument. If not, all of it is from a macro's body.
-    pub written: bool,
-    /// Its first or last token is from a macro's body or argument.
-    pub in_macro: bool,
-}
-
-/// Where one of the module's functions is defined.
 #[derive(Clone, Copy)]
-pub struct Definition<'a> {
-    _unit: &'a Unit,
+struct Head {
+    item: ItemId,
+    function: StaticId,
+    is_understood: bool,
 }
 
 /// What it took to make a unit from the one before it, or from nothing.
@@ -69,101 +79,83 @@ pub struct Work {
     pub lowered: u32,
 }
 
+impl Work {
+    fn add(&mut self, other: Self) {
+        self.parsed_tokens += other.parsed_tokens;
+        self.reparsed += other.reparsed;
+        self.lowered += other.lowered;
+    }
+}
+
 impl Unit {
     /// Lowers `text` as if it were the file at `path`.
-    pub fn build(_files: &Files, _path: &Path, _text: &Text, _flags: &Arc<Flags>) -> Self {
-        todo!()
+    pub fn build(files: &Files, path: &Path, text: &Text, flags: &Arc<Flags>) -> Self {
+        Self(Arc::new(build::build(preprocess_text(files, path, text, flags), None, true)))
     }
 
     /// Lowers a source text with the built-in headers, under compiler arguments such as `--target=avr`.
-    pub fn from_source(_source: &str, _arguments: &[&str]) -> Self {
-        todo!()
+    pub fn from_source(source: &str, arguments: &[&str]) -> Self {
+        let flags = Flags { builtin_headers: true, ..Flags::from_arguments(arguments, Path::new("")) };
+        Self::build(&Files::default(), Path::new("source.c"), &Text::new(source), &Arc::new(flags))
     }
 
     /// The unit after these bytes of the main file are replaced.
     #[must_use]
-    pub fn edit(&self, _files: &Files, _range: Range<u32>, _replacement: &str) -> Self {
-        todo!()
+    pub fn edit(&self, files: &Files, range: Range<u32>, replacement: &str) -> Self {
+        self.edit_all(files, &[(range, replacement)])
+    }
+
+    /// The unit after several edits, each in the text that those before it left. Nothing is lowered twice.
+    #[must_use]
+    pub fn edit_all(&self, files: &Files, edits: &[(Range<u32>, &str)]) -> Self {
+        Self(Arc::new(edit::follow(&self.0, files, edits)))
     }
 
     /// The unit for a new text of the main file. It is [`Self::edit`] of the bytes that differ.
     #[must_use]
-    pub fn update(&self, _files: &Files, _text: &Text) -> Self {
-        todo!()
+    pub fn update(&self, files: &Files, text: &Text) -> Self {
+        let (old, new) = (String::from(self.preprocessed().text(FileId::MAIN).rope()), String::from(text.rope()));
+        let (range, replacement) = edit::difference(&old, &new);
+        self.edit(files, range, replacement)
     }
 
     /// The unit after a header or the flags changed.
     #[must_use]
-    pub fn rebuild(&self, _files: &Files, _text: &Text, _flags: &Arc<Flags>) -> Self {
-        todo!()
+    pub fn rebuild(&self, files: &Files, text: &Text, flags: &Arc<Flags>) -> Self {
+        let preprocessed = preprocess_text(files, &self.preprocessed().file(FileId::MAIN).path, text, flags);
+        Self(Arc::new(build::build(preprocessed, Some(&self.0), true)))
     }
 
     pub fn module(&self) -> &Module {
-        todo!()
+        &self.0.module
     }
 
     /// The tokens, the files with their texts, and the paths that the unit depends on.
     pub fn preprocessed(&self) -> &preprocess::Unit {
-        todo!()
-    }
-
-    /// Those of the preprocessor too, in order of place.
-    pub fn problems(&self) -> Vec<Problem> {
-        todo!()
-    }
-
-    /// One for each of the module's functions, in the same order.
-    pub fn definitions(&self) -> impl ExactSizeIterator<Item = Definition<'_>> {
-        std::iter::empty()
-    }
-
-    /// The definition of the module's function with this symbol.
-    pub fn definition(&self, _symbol: &str) -> Option<Definition<'_>> {
-        todo!()
-    }
-
-    /// The name of a global or function in its definition, or else in its first declaration.
-    pub fn declaration(&self, _symbol: &str) -> Option<Location> {
-        todo!()
+        &self.0.preprocessed
     }
 
     /// The clauses in force for a function, from all its declarations, as written: `requires n >= 0`.
-    pub fn contract(&self, _symbol: &str) -> Vec<Arc<str>> {
-        todo!()
+    pub fn contract(&self, symbol: &str) -> Vec<Arc<str>> {
+        let file = &self.0.frame.file;
+        let contracts = file.symbol(Spelling::new(symbol)).into_iter().flat_map(|id| &file.statics[id].contracts);
+        let mut texts: Vec<Arc<str>> = Vec::new();
+        for clause in contracts.flat_map(|contract| &contract.clauses) {
+            let text = format!("{} {}", clause.keyword(), clause.text).into();
+            if !texts.contains(&text) {
+                texts.push(text);
+            }
+        }
+        texts
     }
 
     pub fn work(&self) -> Work {
-        todo!()
+        self.0.work
     }
 }
 
-impl<'a> Definition<'a> {
-    pub fn function(self) -> &'a Arc<Function> {
-        todo!()
-    }
-
-    /// From the start of its contract, if it has one, to its closing brace.
-    pub fn whole(self) -> Location {
-        todo!()
-    }
-
-    pub fn name(self) -> Location {
-        todo!()
-    }
-
-    /// The byte before which a `//@ requires` line can be inserted: the first of the definition, after its contract.
-    pub fn contract_offset(self) -> u32 {
-        todo!()
-    }
-
-    /// What lies in another file than the function, as an `#include` within a body does, stands at the function's name.
-    pub fn locate(self, _span: Span) -> Location {
-        todo!()
-    }
-
-    /// While this stays the same, so do the function's text and the place of each span, counted from the start of
-    /// [`Self::whole`]. It holds within one process.
-    pub fn text_key(self) -> Fingerprint {
-        todo!()
+impl Version {
+    fn tokens_of(&self, item: ItemId) -> Range<u32> {
+        self.starts[item.0 as usize]..self.starts[item.0 as usize + 1]
     }
 }

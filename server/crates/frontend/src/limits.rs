@@ -1,0 +1,13 @@
+//! The sizes past which a function or declaration is refused. Each is far above what real code brings.
+
+/// Statements, operators and brackets within each other. Each term of a sum and each `else if` counts as a level.
+pub const NESTING: usize = 20_000;
+/// Values in one initialiser, with ranges such as `[0 ... 9]` spelled out.
+pub const INITIAL_VALUES: usize = 2_000_000;
+/// Problems listed for one unit, beside those of the preprocessor.
+pub const PROBLEMS: usize = 100;
+
+/// Runs one level of a recursion whose depth the input decides, on a new piece of stack if need be.
+pub(crate) fn deeper<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 2 << 20, level)
+}
