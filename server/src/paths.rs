@@ -1,23 +1,11 @@
 //! Paths and `file:` URIs. One file has one spelling: absolute, without `.` and `..`, with a capital drive letter.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
+pub use boundwise_ide::normalize_path as absolute;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-
-/// Symbolic links are kept, as the user knows the file by that name.
-pub fn absolute(path: &Path) -> PathBuf {
-    let mut result = PathBuf::new();
-    for component in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
-        match component {
-            // Above a link lies the parent of its target.
-            Component::ParentDir if !result.is_symlink() && !result.ends_with("..") => drop(result.pop()),
-            other => result.push(other),
-        }
-    }
-    result
-}
 
 /// The way from an absolute folder to a path, with `/` on every system.
 pub fn relative(path: &Path, folder: &Path) -> String {

@@ -21,10 +21,10 @@ const SMALL_FILE: usize = 8 << 10;
 /// A file of more bytes is opened with a preview of what is on screen.
 const LARGE_FILE: usize = 48 << 10;
 /// More edits at once are merged into one.
-const MOST_SEPARATE_EDITS: usize = 4;
+const MOST_SEPARATE_EDITS: usize = 32;
 
-const CPLUSPLUS_EXTENSIONS: [&str; 12] =
-    ["cc", "cpp", "cxx", "c++", "hh", "hpp", "hxx", "h++", "ipp", "tpp", "mm", "cu"];
+const CPLUSPLUS_EXTENSIONS: [&str; 14] =
+    ["cc", "cpp", "cxx", "c++", "hh", "hpp", "hxx", "h++", "ipp", "tpp", "cp", "cppm", "mm", "cu"];
 
 /// Gets the steps done and their total.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
@@ -91,16 +91,15 @@ impl Document {
 
     /// Each edit refers to the text that the one before it left, and `text` is what the last one left.
     pub fn edit(&mut self, workspace: &Workspace, edits: &[Edit], text: &Text) {
-        let count = |unit: &Unit| if unit.work().preprocessed { &workspace.builds } else { &workspace.updates }.add(1);
-        if edits.len() > MOST_SEPARATE_EDITS {
-            self.unit = self.unit.update(&workspace.files, &text.into());
-            count(&self.unit);
+        self.unit = if edits.len() > MOST_SEPARATE_EDITS {
+            self.unit.update(&workspace.files, &text.into())
         } else {
-            for Edit { range, text } in edits {
-                self.unit = self.unit.edit(&workspace.files, range.start as u32..range.end as u32, text);
-                count(&self.unit);
-            }
-        }
+            let edits: Vec<_> =
+                edits.iter().map(|Edit { range, text }| (range.start as u32..range.end as u32, &**text)).collect();
+            self.unit.edit_all(&workspace.files, &edits)
+        };
+        let counter = if self.unit.work().preprocessed { &workspace.builds } else { &workspace.updates };
+        counter.add(1);
         self.restart();
     }
 

@@ -21,7 +21,7 @@ mod workspace;
 
 pub use boundwise_analysis::{Cancel, Cancelled, Domain, Domains, Picture, Status, Verdict};
 pub use boundwise_ir::CheckKind;
-pub use boundwise_preprocess::{Config, Settings as FlagSettings, Setup, Target};
+pub use boundwise_preprocess::{Config, Settings as FlagSettings, Setup, Target, normalize_path};
 
 pub use document::{Document, Progress, Stage};
 pub use fixes::{Fix, Subject};
