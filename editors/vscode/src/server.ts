@@ -22,6 +22,9 @@ export const C_DOCUMENTS = [
   { scheme: "file", language: "cpp", pattern: "**/*.h" },
 ];
 
+/** The server reads their unsaved text, so the quick fix that adds an include folder takes effect at once. */
+const FLAG_FILES = [{ scheme: "file", pattern: "**/{boundwise.toml,compile_flags.txt}" }];
+
 const OTHER_C_SERVERS = ["llvm-vs-code-extensions.vscode-clangd", "ms-vscode.cpptools", "ccls-project.ccls"];
 
 function hasOtherCServer(): boolean {
@@ -100,7 +103,7 @@ export class Server {
 
   private createClient(program: string): LanguageClient {
     const options: LanguageClientOptions = {
-      documentSelector: C_DOCUMENTS,
+      documentSelector: [...C_DOCUMENTS, ...FLAG_FILES],
       outputChannel: this.log,
       initializationOptions: (): InitializationOptions => ({
         settings: settings(),
