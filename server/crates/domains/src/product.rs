@@ -139,6 +139,9 @@ impl<A: Relational, B: Relational> Relational for Product<A, B> {
     }
 
     fn assume(&mut self, constraint: &Constraint) {
+        if matches!(constraint, Constraint::Multiple(_, 1..)) && self.congruences.entails(constraint) {
+            return;
+        }
         self.congruences.assume(constraint);
         if let Constraint::AtMostZero(form) = constraint {
             let form = self.tightened(form);

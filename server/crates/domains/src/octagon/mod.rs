@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use self::matrix::{Bound, Literal, UNBOUNDED, bound};
 use self::state::{Empty, Relation, State};
-use crate::relational::{assign_through_temporary, assume_multiple, describe};
+use crate::relational::{assign_through_temporary, assume_multiple, describe, entails_multiple};
 use crate::{Constraint, Interval, Linear, Relational, Var, work};
 
 pub type Octagon = PairBounds<true>;
@@ -185,6 +185,19 @@ impl<const SUMS: bool> Relational for PairBounds<SUMS> {
     fn bounds(&self, variable: Var) -> Interval {
         let Some(state) = &self.closed else { return Interval::EMPTY };
         state.find(variable).map_or(Interval::TOP, |slot| interval_of(state.slots[slot].upper))
+    }
+
+    fn entails(&self, constraint: &Constraint) -> bool {
+        let Some(state) = &self.closed else { return true };
+        let at_most =
+            |form: &Linear, negate, limit| state.maximum(form, negate).is_some_and(|maximum| maximum <= limit);
+        match constraint {
+            Constraint::AtMostZero(form) => at_most(form, false, form.offset().saturating_neg()),
+            Constraint::Zero(form) => {
+                at_most(form, false, form.offset().saturating_neg()) && at_most(form, true, form.offset())
+            }
+            Constraint::Multiple(form, modulus) => entails_multiple(self, form, *modulus),
+        }
     }
 
     fn constraints(&self) -> Vec<Constraint> {
