@@ -41,6 +41,10 @@ const LEFT_ASSOCIATIVE = [
 
 const ASSIGNMENTS = ['=', '+=', '-=', '*=', '/=', '%=', '&=', '|=', '^=', '<<=', '>>='];
 
+const KEYWORDS = `const volatile restrict _Atomic struct union enum typeof typeof_unqual _Alignas __attribute__ asm
+  _Static_assert __label__ if else switch case default while do for goto break continue return sizeof _Alignof _Generic
+  __real__ __imag__`.split(/\s+/);
+
 const list = (element) => seq(element, repeat(seq(',', element)));
 const oneOf = (rules) => (rules.length === 1 ? rules[0] : choice(...rules));
 const parenthesized = (...elements) => seq('(', ...elements, ')');
@@ -51,6 +55,9 @@ export default grammar({
   extras: () => [/\s/],
 
   word: ($) => $.identifier,
+
+  // Without this, a keyword would be read as a name wherever the keyword does not fit.
+  reserved: { global: ($) => [$.storage_class, $.primitive_type, ...KEYWORDS] },
 
   inline: ($) => [$._specifier, $._plain_specifier, $._block_item, $._expressions, $._initializer],
 
@@ -195,7 +202,8 @@ export default grammar({
 
     attribute: ($) => seq('__attribute__', parenthesized(parenthesized(list(optional($.property))))),
 
-    property: ($) => seq(field('name', $.identifier), optional(field('arguments', $.arguments))),
+    property: ($) =>
+      seq(field('name', choice($.identifier, alias('const', $.identifier))), optional(field('arguments', $.arguments))),
 
     _declarator: ($) => choice($.pointer_declarator, $._direct_declarator),
 

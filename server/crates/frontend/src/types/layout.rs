@@ -38,7 +38,10 @@ pub fn lay_out(types: &Types, slots: &[Slot], rules: &Rules) -> (Vec<Member>, Op
             }
             _ => types.footprint(slot.ty),
         };
-        is_known &= footprint.is_some() && packer.size / 8 <= LARGEST_OBJECT;
+        // Compilers differ on whether `#pragma pack` then prevails.
+        let is_disputed = (slot.width.is_some() || rules.bit_fields == BitFieldStyle::Microsoft)
+            && rules.greatest_member_alignment.is_some_and(|greatest| slot.alignment > Some(greatest));
+        is_known &= footprint.is_some() && !is_disputed && packer.size / 8 <= LARGEST_OBJECT;
         let footprint = footprint.filter(|_| is_known).unwrap_or(Footprint { size: 0, alignment: 1 });
         let (bit, alignment) = packer.place(slot, footprint);
         let is_last = rules.is_union || position + 1 == slots.len();
@@ -72,7 +75,11 @@ impl Packer<'_> {
         if self.rules.is_union {
             (self.next, self.unit) = (0, None);
         }
-        let natural = if slot.is_packed || self.rules.is_packed { 1 } else { footprint.alignment };
+        // For a bit-field, `#pragma pack` prevails over the attribute.
+        let is_overruled = slot.width.is_some()
+            && self.rules.greatest_member_alignment.is_some()
+            && self.rules.bit_fields != BitFieldStyle::Microsoft;
+        let natural = if (slot.is_packed || self.rules.is_packed) && !is_overruled { 1 } else { footprint.alignment };
         let asked = natural.max(slot.alignment.unwrap_or(1));
         let alignment = asked.min(self.rules.greatest_member_alignment.unwrap_or(asked));
         let width = slot.width.map(u64::from);

@@ -86,7 +86,7 @@ impl Survey {
         let mut survey = Self { catalog, starts: Vec::new(), heads: Vec::new() };
         for extent in split.extents {
             let mut parses = |(source, outline): &(Source, Outline)| {
-                !outline.is_too_deep && forest.parse(source, earlier, work).is_ok()
+                !outline.is_too_deep && !outline.runs_on && forest.parse(source, earlier, work).is_ok()
             };
             let head = survey.head(stream, &extent);
             let Range { start, end } = extent.tokens;

@@ -76,7 +76,12 @@ impl Outliner<'_> {
     /// Tells whether `typedef` is among them.
     fn specifiers(&mut self, context: Context) -> bool {
         let (mut is_typedef, mut has_type) = (false, false);
+        let mut has_tag = false;
         loop {
+            self.outline.runs_on |= has_tag
+                && self.is_type_at(self.at)
+                && !matches!(self.word(), Word::AttributeOpen | Word::Vendor | Word::Qualifier)
+                && self.source.tokens[self.at].is_in_first_column();
             match self.word() {
                 Word::Atomic | Word::Typeof | Word::Alignas if self.peek(1) == Word::OpenParenthesis => {
                     has_type |= self.word() != Word::Alignas;
@@ -93,7 +98,7 @@ impl Outliner<'_> {
                 }
                 Word::AttributeOpen => self.attributes(),
                 Word::Record | Word::Enum => {
-                    has_type = true;
+                    (has_type, has_tag) = (true, true);
                     self.nested(Self::tagged);
                 }
                 Word::Identifier => match self.meaning(self.at) {

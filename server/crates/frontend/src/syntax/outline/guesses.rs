@@ -77,6 +77,12 @@ impl Outliner<'_> {
             Word::Primitive | Word::Record | Word::Enum | Word::Storage => !has_type && self.next_may_continue(),
             Word::Qualifier => !has_type && self.next_may_continue() && self.is_type_at(self.at + 2),
             Word::Identifier if self.is_type_at(self.at + 1) => !has_type && self.next_may_continue(),
+            // Two more words follow, which can be the type and the name.
+            Word::Identifier if !has_type => {
+                matches!(self.peek(2), Word::Identifier | Word::Star)
+                    && looks_like_macro(self.source.text(self.at))
+                    && self.next_may_continue()
+            }
             Word::Identifier | Word::Star => has_type && looks_like_macro(self.source.text(self.at)),
             _ => false,
         }

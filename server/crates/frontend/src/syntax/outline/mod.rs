@@ -31,6 +31,8 @@ pub struct Outline {
     pub declares_object: bool,
     /// In order, and apart.
     pub pieces: Vec<Piece>,
+    /// A second type starts in the first column, as when the semicolon after a struct is missing.
+    pub runs_on: bool,
     pub missing_braces: usize,
     pub is_too_deep: bool,
     pub has_nested_function: bool,
