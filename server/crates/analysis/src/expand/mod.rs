@@ -1,0 +1,323 @@
+//! The first step for a function: small callees are inlined, and library calls are replaced by their models.
+//!
+//! Inlined code is *foreign*: its checks are assumed and not reported, because its own function reports them.
+
+mod builder;
+mod library;
+mod names;
+
+use std::sync::Arc;
+
+use boundwise_domains::Constraint;
+use boundwise_ir::{
+    BlockId, Body, Callee, Global, GlobalId, IndexVec, Local, LocalId, Mark, NameId, Operand, Prototype, PrototypeId,
+    Rvalue, Span, StatementKind, Symbol, Terminator, Type, Variable, VariableId,
+};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use self::builder::Builder;
+pub use self::library::{is_modelled, keeps_nothing};
+use self::names::Names;
+use crate::context::Context;
+use crate::tuning;
+
+/// What a run is for. Each asks for more than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Purpose {
+    /// What it stores in private globals.
+    Stores,
+    Summary,
+    Verdicts,
+    Hints,
+    Hovers,
+}
+
+#[derive(Default)]
+pub struct Expanded {
+    pub blocks: IndexVec<BlockId, ExpandedBlock>,
+    pub parameters: Vec<VariableId>,
+    pub variables: IndexVec<VariableId, Variable>,
+    pub tables: Tables,
+}
+
+/// The objects and functions of a body, with those of the inlined bodies appended.
+#[derive(Default)]
+pub struct Tables {
+    pub locals: IndexVec<LocalId, Local>,
+    pub globals: IndexVec<GlobalId, Arc<Global>>,
+    pub prototypes: IndexVec<PrototypeId, Arc<Prototype>>,
+    /// For each [`Origin::race`], the groups of unordered operands that the statement is in, and in which operand.
+    pub races: Vec<SmallVec<[(u32, u32); 2]>>,
+    global_ids: FxHashMap<Symbol, GlobalId>,
+    prototype_ids: FxHashMap<Symbol, PrototypeId>,
+}
+
+pub struct ExpandedBlock {
+    pub actions: Vec<(Action, Origin)>,
+    pub terminator: Terminator,
+    pub foreign: bool,
+}
+
+pub enum Action {
+    Statement(StatementKind),
+    /// The function's own text makes this call, whether or not it is inlined.
+    Arguments(PrototypeId, Vec<Operand>),
+    /// The values that these names have here.
+    Snapshot(Occasion, Vec<(NameId, Operand)>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Occasion {
+    Mark(Mark),
+    /// The first name has just been read or written.
+    Use,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Origin {
+    pub span: Span,
+    pub foreign: bool,
+    /// An index into [`Tables::races`]. 0 stands for none.
+    pub race: u32,
+}
+
+impl Tables {
+    pub fn global(&mut self, global: &Arc<Global>) -> GlobalId {
+        *self.global_ids.entry(global.data.symbol.clone()).or_insert_with(|| self.globals.push(global.clone()))
+    }
+
+    fn prototype(&mut self, prototype: &Arc<Prototype>) -> PrototypeId {
+        *self.prototype_ids.entry(prototype.name.clone()).or_insert_with(|| self.prototypes.push(prototype.clone()))
+    }
+}
+
+pub fn expand(context: &Context, body: &Body, purpose: Purpose) -> Expanded {
+    let mut expander = Expander {
+        context,
+        builder: Builder::new(context.machine),
+        names: (purpose >= Purpose::Hints).then(|| Names::new(body, purpose)),
+        purpose,
+        allowance: tuning::INLINED_PER_FUNCTION,
+        groups: 0,
+    };
+    expander.builder.out.parameters = body.parameters.clone();
+    let frame = expander.open(body, None);
+    expander.copy_body(&frame);
+    expander.builder.out
+}
+
+struct Expander<'a> {
+    context: &'a Context,
+    builder: Builder,
+    names: Option<Names<'a>>,
+    purpose: Purpose,
+    /// How many more statements may be inlined.
+    allowance: usize,
+    groups: u32,
+}
+
+/// Where the parts of one body are in the expanded one. The outermost body's variables and blocks keep their numbers.
+struct Frame<'a> {
+    body: &'a Body,
+    first_variable: u32,
+    first_local: u32,
+    first_block: u32,
+    globals: IndexVec<GlobalId, GlobalId>,
+    prototypes: IndexVec<PrototypeId, PrototypeId>,
+    races: FxHashMap<u32, u32>,
+    call: Option<CallSite>,
+}
+
+#[derive(Clone, Copy)]
+struct CallSite {
+    origin: Origin,
+    result: Option<VariableId>,
+    continuation: BlockId,
+}
+
+impl Frame<'_> {
+    fn variable(&self, variable: VariableId) -> VariableId {
+        VariableId(self.first_variable + variable.0)
+    }
+
+    fn block(&self, block: BlockId) -> BlockId {
+        BlockId(self.first_block + block.0)
+    }
+
+    fn operand(&self, operand: Operand) -> Operand {
+        match operand {
+            Operand::Variable(variable) => Operand::Variable(self.variable(variable)),
+            Operand::Constant(_) => operand,
+            Operand::Local(local) => Operand::Local(LocalId(self.first_local + local.0)),
+            Operand::Global(global) => Operand::Global(self.globals[global]),
+            Operand::Function(function) => Operand::Function(self.prototypes[function]),
+        }
+    }
+
+    fn origin(&self, span: Span, step: u32) -> Origin {
+        let outer =
+            self.call.map_or(Origin { span, ..Origin::default() }, |call| Origin { foreign: true, ..call.origin });
+        Origin { race: self.races.get(&step).copied().unwrap_or(outer.race), ..outer }
+    }
+}
+
+impl<'a> Expander<'a> {
+    fn open(&mut self, body: &'a Body, call: Option<CallSite>) -> Frame<'a> {
+        let out = &mut self.builder.out;
+        let mut frame = Frame {
+            body,
+            first_variable: out.variables.len() as u32,
+            first_local: out.tables.locals.len() as u32,
+            first_block: out.blocks.len() as u32,
+            globals: body.globals.iter().map(|global| out.tables.global(global)).collect(),
+            prototypes: body.prototypes.iter().map(|prototype| out.tables.prototype(prototype)).collect(),
+            races: FxHashMap::default(),
+            call,
+        };
+        let own = |name: Option<NameId>| name.filter(|_| call.is_none());
+        for variable in body.variables.iter() {
+            out.variables.push(Variable { ty: variable.ty, name: own(variable.name) });
+        }
+        for local in body.locals.iter() {
+            out.tables.locals.push(Local { name: own(local.name), size: local.size });
+        }
+        let (races, outer) = (&mut out.tables.races, call.map_or(0, |call| call.origin.race));
+        for group in &body.unordered {
+            self.groups += 1;
+            for (operand, steps) in group.operands.iter().enumerate() {
+                for step in steps.clone() {
+                    let race = *frame.races.entry(step).or_insert_with(|| {
+                        races.push(races[outer as usize].clone());
+                        races.len() as u32 - 1
+                    });
+                    races[race as usize].push((self.groups, operand as u32));
+                }
+            }
+        }
+        for _ in body.blocks.iter() {
+            self.builder.new_block();
+        }
+        frame
+    }
+
+    fn copy_body(&mut self, frame: &Frame<'a>) {
+        for (id, block) in frame.body.blocks.entries() {
+            self.builder.block = frame.block(id);
+            for statement in &block.statements {
+                self.builder.origin = frame.origin(statement.span, statement.step);
+                self.copy_statement(frame, &statement.kind);
+            }
+            self.builder.origin = frame.origin(Span::default(), u32::MAX);
+            self.copy_terminator(frame, &block.terminator);
+        }
+    }
+
+    fn copy_statement(&mut self, frame: &Frame<'a>, original: &StatementKind) {
+        let is_note =
+            matches!(original, StatementKind::Pass(_) | StatementKind::Observe { .. } | StatementKind::Mark(_));
+        if is_note && (frame.call.is_some() || self.purpose <= Purpose::Summary) {
+            return;
+        }
+        let mut kind = original.clone();
+        kind.for_each_operand(|operand| *operand = frame.operand(*operand));
+        match &mut kind {
+            StatementKind::Assign(variable, _) => *variable = frame.variable(*variable),
+            StatementKind::Declare(local) => local.0 += frame.first_local,
+            StatementKind::Call { result, callee, arguments } => {
+                *result = result.map(|variable| frame.variable(variable));
+                if let Callee::Direct(prototype) = callee {
+                    return self.call(frame.prototypes[*prototype], std::mem::take(arguments), *result);
+                }
+            }
+            _ => {}
+        }
+        self.builder.push(kind);
+        if let Some(names) = self.names.as_mut().filter(|_| is_note) {
+            names.follow(original, &mut self.builder, &|operand| frame.operand(operand));
+        }
+    }
+
+    fn copy_terminator(&mut self, frame: &Frame<'a>, terminator: &Terminator) {
+        let copy = match (terminator, frame.call) {
+            (Terminator::Jump(target), _) => Terminator::Jump(frame.block(*target)),
+            (&Terminator::Branch { condition, then, otherwise, span }, _) => Terminator::Branch {
+                condition: frame.operand(condition),
+                then: frame.block(then),
+                otherwise: frame.block(otherwise),
+                span: frame.origin(span, u32::MAX).span,
+            },
+            (Terminator::Switch { value, cases, default, span }, _) => Terminator::Switch {
+                value: frame.operand(*value),
+                cases: cases.iter().map(|&(low, high, target)| (low, high, frame.block(target))).collect(),
+                default: frame.block(*default),
+                span: frame.origin(*span, u32::MAX).span,
+            },
+            (Terminator::Choose(targets), _) => Terminator::Choose(targets.iter().map(|&to| frame.block(to)).collect()),
+            (Terminator::Return(value), None) => Terminator::Return(value.map(|value| frame.operand(value))),
+            (Terminator::Return(value), Some(call)) => {
+                if let Some(result) = call.result {
+                    let ty = self.builder.out.variables[result].ty;
+                    let value = value.filter(|&value| frame.body.type_of(value) == ty);
+                    let rvalue = value.map_or(Rvalue::Unknown, |value| Rvalue::Use(frame.operand(value)));
+                    self.builder.push(StatementKind::Assign(result, rvalue));
+                }
+                Terminator::Jump(call.continuation)
+            }
+            (Terminator::Fail(claim), None) => Terminator::Fail(*claim),
+            (Terminator::Fail(_) | Terminator::Unreachable, _) => Terminator::Unreachable,
+        };
+        self.builder.finish(copy);
+    }
+
+    fn call(&mut self, id: PrototypeId, arguments: Vec<Operand>, result: Option<VariableId>) {
+        let name = self.builder.out.tables.prototypes[id].name.clone();
+        let Some(callee) = self.context.callees.get(&name) else {
+            if !library::expand(&name, &mut self.builder, &arguments, result) {
+                self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments });
+            }
+            return;
+        };
+        let origin = self.builder.origin;
+        if callee.wants_arguments && !origin.foreign && self.purpose == Purpose::Verdicts {
+            self.builder.act(Action::Arguments(id, arguments.clone()));
+        }
+        if let Some((function, weight)) = &callee.inline
+            && let Ok(body) = &function.0.body
+            && (origin.foreign || *weight <= self.allowance)
+            && body
+                .parameters
+                .iter()
+                .map(|&id| body.variables[id].ty)
+                .eq(arguments.iter().map(|&a| self.builder.type_of(a)))
+        {
+            self.allowance -= if origin.foreign { 0 } else { *weight };
+            let continuation = self.builder.new_block();
+            let frame = self.open(body, Some(CallSite { origin, result, continuation }));
+            for (&parameter, argument) in body.parameters.iter().zip(arguments) {
+                self.builder.push(StatementKind::Assign(frame.variable(parameter), Rvalue::Use(argument)));
+            }
+            self.builder.finish(Terminator::Jump(frame.block(BlockId(0))));
+            self.copy_body(&frame);
+            self.builder.block = continuation;
+            return;
+        }
+        let cases: &[Vec<Constraint>] = callee.summary.as_ref().map_or(&[], |summary| &summary.cases);
+        match result.filter(|_| !cases.is_empty()) {
+            None => self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments }),
+            Some(result) => {
+                // The result's variable may be one of the arguments.
+                let ty: Type = self.builder.out.variables[result].ty;
+                let held = self.builder.variable(ty);
+                let call = StatementKind::Call {
+                    result: Some(held),
+                    callee: Callee::Direct(id),
+                    arguments: arguments.clone(),
+                };
+                self.builder.push(call);
+                self.builder.assume_one_of(cases, Operand::Variable(held), &arguments);
+                self.builder.push(StatementKind::Assign(result, Rvalue::Use(Operand::Variable(held))));
+            }
+        }
+    }
+}

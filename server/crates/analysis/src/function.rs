@@ -1,0 +1,70 @@
+//! Takes one function, in its context, through the fast layers.
+
+use boundwise_ir::Body;
+
+use crate::context::{Context, Writes};
+use crate::expand::{Purpose, expand};
+use crate::graph::{Graph, lower};
+use crate::ranges::{self, Ranges};
+use crate::relations::{Packs, Related, Request, Setting, solve_packs};
+use crate::{Cancelled, Status, memory, ssa};
+
+pub struct Solved<'a> {
+    pub context: &'a Context,
+    pub body: &'a Body,
+    pub purpose: Purpose,
+    pub graph: Graph,
+    pub ranges: Ranges,
+    pub writes: Writes,
+    pub packs: Packs,
+    memory_exhausted: bool,
+}
+
+impl<'a> Solved<'a> {
+    /// Runs the first layer.
+    pub fn new(context: &'a Context, body: &'a Body, purpose: Purpose, setting: Setting) -> Result<Self, Cancelled> {
+        let mut ssa = ssa::build(expand(context, body, purpose), context.machine.pointer_bits);
+        setting.cancel.check()?;
+        let memory = memory::resolve(&mut ssa, context);
+        setting.cancel.check()?;
+        let graph = lower(&ssa, &memory.pointers, context, body, purpose);
+        let ranges = ranges::solve(&graph, context.domains, None, setting.cancel)?;
+        let writes = match purpose {
+            Purpose::Summary | Purpose::Verdicts => {
+                memory::writes(&ssa, context, &memory.pointers, &|block| ranges.is_reached(block))
+            }
+            _ => Writes::default(),
+        };
+        Ok(Self {
+            context,
+            body,
+            purpose,
+            graph,
+            ranges,
+            writes,
+            packs: Packs::default(),
+            memory_exhausted: memory.exhausted,
+        })
+    }
+
+    /// Runs the second layer, and the first again with what that found. Gives the answers to the requests.
+    pub fn relate(&mut self, requests: &[Request], setting: Setting) -> Result<Vec<Related>, Cancelled> {
+        self.packs = solve_packs(&self.graph, &self.ranges, requests, self.purpose >= Purpose::Hints, setting)?;
+        if let Some(lessons) = self.packs.lessons.take() {
+            self.ranges = ranges::solve(&self.graph, self.context.domains, Some(lessons), setting.cancel)?;
+        }
+        Ok(std::mem::take(&mut self.packs.related))
+    }
+
+    pub fn status(&self) -> Status {
+        let limits = [
+            (self.memory_exhausted, "following memory"),
+            (self.ranges.exhausted, "ranges"),
+            (self.packs.exhausted, "relations"),
+        ];
+        match limits.into_iter().find(|limit| limit.0) {
+            Some((_, layer)) => Status::Coarse(format!("the limit on work for {layer} was reached")),
+            None => Status::Analyzed,
+        }
+    }
+}

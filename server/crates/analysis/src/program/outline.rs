@@ -1,0 +1,238 @@
+//! The call graph of a module, and what follows from it and from the functions' usage of symbols.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use boundwise_ir::{Function, Global, Linkage, Module, Symbol};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::usage::{Usage, addresses};
+use crate::expand::is_modelled;
+use crate::{Options, tuning};
+
+pub struct Outline<'a> {
+    pub module: &'a Module,
+    /// One for each of the module's functions.
+    pub nodes: Vec<Node>,
+    /// The functions whose bodies are the ones that their calls run.
+    pub defined: FxHashMap<&'a str, usize>,
+    pub globals: FxHashMap<&'a str, &'a Arc<Global>>,
+    /// The private globals, each with the functions that write it by name.
+    pub private: FxHashMap<&'a str, Vec<usize>>,
+    /// The private globals that unknown code may have written by calling back.
+    pub called_back: BTreeSet<Symbol>,
+    /// Each function comes after those that it calls, unless they call it too.
+    pub levels: Vec<Vec<usize>>,
+}
+
+#[derive(Default)]
+pub struct Node {
+    pub usage: Arc<Usage>,
+    /// Sorted. With an indirect call, also the functions whose addresses it takes.
+    pub callees: Vec<usize>,
+    pub callers: Vec<usize>,
+    /// The number of its group of functions that call each other.
+    pub group: usize,
+    pub is_recursive: bool,
+    /// If it may be inlined, its size once its own callees are.
+    pub weight: Option<usize>,
+    /// It is called only by the calls that are in sight.
+    pub is_closed: bool,
+    /// It starts from the initial values of the globals.
+    pub is_start: bool,
+    /// These three count what its callees do too.
+    pub private_writes: Arc<BTreeSet<Symbol>>,
+    pub calls_unknown: bool,
+    pub writes_memory: bool,
+}
+
+impl<'a> Outline<'a> {
+    pub fn new(module: &'a Module, options: &Options, usages: Vec<Arc<Usage>>) -> Self {
+        let is_final = |function: &Function| function.body.is_ok() && function.prototype.linkage != Linkage::Weak;
+        let functions = module.functions.iter().enumerate();
+        let mut outline = Self {
+            module,
+            nodes: usages.into_iter().map(|usage| Node { usage, ..Node::default() }).collect(),
+            defined: functions
+                .filter(|(_, function)| is_final(function))
+                .map(|(index, function)| (&*function.prototype.name, index))
+                .collect(),
+            globals: FxHashMap::default(),
+            private: FxHashMap::default(),
+            called_back: BTreeSet::new(),
+            levels: Vec::new(),
+        };
+        let in_bodies = module
+            .functions
+            .iter()
+            .filter_map(|function| function.body.as_ref().ok())
+            .flat_map(|body| body.globals.iter());
+        outline.globals = in_bodies.chain(module.globals.iter()).map(|global| (&*global.data.symbol, global)).collect();
+        outline.connect();
+        let exposed = outline.exposed();
+        outline.find_private(options, &exposed);
+        let groups = outline.find_groups();
+        outline.spread_effects(&groups);
+        outline.find_entries(options, &exposed);
+        outline
+    }
+
+    fn connect(&mut self) {
+        for index in 0..self.nodes.len() {
+            let usage = self.nodes[index].usage.clone();
+            let named = usage.calls.iter().chain(usage.taken.iter().filter(|_| usage.calls_indirectly));
+            let mut callees: Vec<usize> = named.filter_map(|name| self.defined.get(&**name).copied()).collect();
+            callees.sort_unstable();
+            callees.dedup();
+            callees.iter().for_each(|&callee| self.nodes[callee].callers.push(index));
+            self.nodes[index].callees = callees;
+        }
+    }
+
+    /// The symbols whose addresses are let go of.
+    fn exposed(&self) -> FxHashSet<Symbol> {
+        let mut exposed: FxHashSet<Symbol> =
+            self.globals.values().flat_map(|global| addresses(global.data.initial.as_ref())).cloned().collect();
+        for Node { usage, .. } in &self.nodes {
+            let kept = usage.lent.iter().filter(|(callee, _)| self.defined.contains_key(&**callee)).map(|lent| &lent.1);
+            exposed.extend(usage.escaping.iter().chain(&usage.taken).chain(kept).cloned());
+        }
+        exposed
+    }
+
+    fn find_private(&mut self, options: &Options, exposed: &FxHashSet<Symbol>) {
+        let is_complete = !self.module.incomplete && self.module.functions.iter().all(|function| function.body.is_ok());
+        let is_private = |global: &Global| {
+            let data = &global.data;
+            let is_own =
+                data.linkage == Linkage::Internal || (data.linkage == Linkage::External && options.entries.is_some());
+            is_complete
+                && is_own
+                && data.initial.is_some()
+                && !data.read_only
+                && !data.may_overlap
+                && !exposed.contains(&data.symbol)
+        };
+        self.private = self
+            .globals
+            .iter()
+            .filter(|(_, global)| is_private(global))
+            .map(|(&symbol, _)| (symbol, Vec::new()))
+            .collect();
+        for (index, node) in self.nodes.iter_mut().enumerate() {
+            let written = node.usage.written.iter().chain(node.usage.lent.iter().map(|lent| &lent.1));
+            let written: BTreeSet<Symbol> =
+                written.filter(|symbol| self.private.contains_key(&***symbol)).cloned().collect();
+            for symbol in &written {
+                self.private.get_mut(&**symbol).into_iter().for_each(|writers| writers.push(index));
+            }
+            node.private_writes = Arc::new(written);
+        }
+    }
+
+    /// The strongly connected components, callees first (Kosaraju).
+    fn find_groups(&mut self) -> Vec<Vec<usize>> {
+        let (mut finished, mut seen) = (Vec::new(), vec![false; self.nodes.len()]);
+        let mut stack: Vec<(usize, bool)> = (0..self.nodes.len()).map(|index| (index, false)).collect();
+        while let Some((index, is_done)) = stack.pop() {
+            if is_done {
+                finished.push(index);
+            } else if !std::mem::replace(&mut seen[index], true) {
+                stack.push((index, true));
+                stack.extend(self.nodes[index].callers.iter().map(|&caller| (caller, false)));
+            }
+        }
+        let mut groups = Vec::new();
+        for first in finished.into_iter().rev() {
+            let (mut members, mut work) = (Vec::new(), vec![first]);
+            while let Some(index) = work.pop() {
+                if std::mem::take(&mut seen[index]) {
+                    self.nodes[index].group = groups.len();
+                    members.push(index);
+                    work.extend(&self.nodes[index].callees);
+                }
+            }
+            groups.extend((!members.is_empty()).then_some(members));
+        }
+        groups
+    }
+
+    fn spread_effects(&mut self, groups: &[Vec<usize>]) {
+        let mut depths = vec![0; groups.len()];
+        for (group, members) in groups.iter().enumerate() {
+            let mut private_writes = self.nodes[members[0]].private_writes.clone();
+            let (mut calls_unknown, mut writes_memory, mut is_recursive) = (false, false, false);
+            for node in members.iter().map(|&member| &self.nodes[member]) {
+                let mut undefined = node.usage.calls.iter().filter(|name| !self.defined.contains_key(&***name));
+                writes_memory |=
+                    node.usage.writes_memory || node.usage.calls_indirectly || undefined.clone().next().is_some();
+                calls_unknown |= node.usage.calls_indirectly || undefined.any(|name| !is_modelled(name));
+                for other in node.callees.iter().map(|&callee| &self.nodes[callee]) {
+                    if !other.private_writes.is_subset(&private_writes) {
+                        Arc::make_mut(&mut private_writes).extend(other.private_writes.iter().cloned());
+                    }
+                    (calls_unknown, writes_memory) =
+                        (calls_unknown || other.calls_unknown, writes_memory || other.writes_memory);
+                    is_recursive |= other.group == group;
+                    depths[group] = depths[group].max(if other.group == group { 0 } else { depths[other.group] + 1 });
+                }
+            }
+            self.levels.resize(self.levels.len().max(depths[group] + 1), Vec::new());
+            self.levels[depths[group]].extend(members);
+            for &member in members {
+                let weight = self.weight(member).filter(|_| !is_recursive);
+                let node = &mut self.nodes[member];
+                (node.weight, node.is_recursive, node.private_writes) = (weight, is_recursive, private_writes.clone());
+                (node.calls_unknown, node.writes_memory) = (calls_unknown, writes_memory);
+            }
+        }
+    }
+
+    fn weight(&self, index: usize) -> Option<usize> {
+        let (function, usage) = (&self.module.functions[index], &self.nodes[index].usage);
+        let inlined = usage.calls.iter().filter_map(|name| self.nodes[*self.defined.get(&**name)?].weight);
+        let weight = usage.size + inlined.sum::<usize>();
+        let is_plain = !function.body.as_ref().ok()?.broken
+            && !function.prototype.variadic
+            && !function.prototype.returns_twice
+            && !usage.returns_twice;
+        (is_plain && weight <= tuning::LARGEST_INLINED).then_some(weight)
+    }
+
+    fn find_entries(&mut self, options: &Options, exposed: &FxHashSet<Symbol>) {
+        let functions = &self.module.functions;
+        let is_complete = !self.module.incomplete && functions.iter().all(|function| function.body.is_ok());
+        let has_constructors = functions.iter().any(|function| function.prototype.runs_at_start);
+        for (node, function) in self.nodes.iter_mut().zip(functions) {
+            let prototype = &function.prototype;
+            let is_taken = exposed.contains(&prototype.name) || prototype.runs_at_start;
+            let is_main = &*prototype.name == "main" && prototype.linkage == Linkage::External;
+            let is_public = match &options.entries {
+                Some(entries) => {
+                    entries.contains(&prototype.name)
+                        || prototype.linkage == Linkage::Weak
+                        || (prototype.linkage == Linkage::External && node.callers.is_empty())
+                }
+                None => prototype.linkage != Linkage::Internal,
+            };
+            if is_taken || (is_public && !is_main) {
+                self.called_back.extend(node.private_writes.iter().cloned());
+            }
+            let is_in_sight = node.callers.iter().all(|&caller| functions[caller].listed);
+            node.is_closed = is_complete
+                && !is_public
+                && !is_main
+                && !is_taken
+                && !node.is_recursive
+                && function.listed
+                && is_in_sight;
+            node.is_start = is_main && !is_taken && node.callers.is_empty() && !has_constructors;
+        }
+    }
+
+    /// Whether a call of the function may write the private global.
+    pub fn may_write(&self, function: usize, global: &Symbol) -> bool {
+        let node = &self.nodes[function];
+        node.private_writes.contains(global) || (node.calls_unknown && self.called_back.contains(global))
+    }
+}

@@ -1,0 +1,234 @@
+//! The runs of single functions, each cached by its context, and each kept from harming the others if it panics.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use boundwise_domains::{Octagon, Relational};
+use boundwise_ir::{Body, Fingerprint, Function, Symbol};
+
+use super::boundary::{self, Boundary, Call};
+use super::usage::Usage;
+use crate::cache::Cache;
+use crate::context::{Context, StaticStore, Summary};
+use crate::expand::Purpose;
+use crate::function::Solved;
+use crate::graph::Probe;
+use crate::relations::{Setting, Solutions};
+use crate::report::Judge;
+use crate::value::Range;
+use crate::{Cancel, Cancelled, Depth, Findings, Status, tuning};
+
+#[derive(Default)]
+pub struct Runs {
+    usages: Cache<Arc<Usage>>,
+    stores: Cache<Option<Stores>>,
+    summaries: Cache<Option<Arc<Summary>>>,
+    outcomes: Cache<Arc<Outcome>>,
+    pub solutions: Solutions,
+    pub analyzed: Mutex<BTreeSet<Symbol>>,
+}
+
+pub type Stores = Arc<[(Symbol, StaticStore)]>;
+
+pub struct Outcome {
+    pub findings: Arc<Findings>,
+    pub summary: Option<Arc<Summary>>,
+    /// By callee. `None` if the function was skipped.
+    pub calls: Option<BTreeMap<Symbol, Vec<Call>>>,
+    /// No deeper pass would change it.
+    is_final: bool,
+}
+
+impl Outcome {
+    pub fn without_checks(status: Status) -> Self {
+        let findings = Arc::new(Findings { status, checks: Vec::new(), loops: Vec::new(), dead: Vec::new() });
+        Self { findings, summary: None, calls: None, is_final: true }
+    }
+}
+
+/// Gives the reason if there is no body or the work panics.
+pub fn guarded<T>(
+    context: &Context,
+    work: impl FnOnce(&Body) -> Result<T, Cancelled>,
+) -> Result<Result<T, String>, Cancelled> {
+    let body = match &context.function.0.body {
+        Ok(body) => body,
+        Err(reason) => return Ok(Err(reason.clone())),
+    };
+    match catch_unwind(AssertUnwindSafe(|| work(body))) {
+        Ok(result) => result.map(Ok),
+        Err(panic) => {
+            let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Ok(Err(format!("internal error: {}", text.unwrap_or("unknown cause"))))
+        }
+    }
+}
+
+impl Runs {
+    pub fn age(&self) {
+        self.usages.age();
+        self.stores.age();
+        self.summaries.age();
+        self.outcomes.age();
+        self.solutions.age();
+    }
+
+    pub fn setting<'a>(&'a self, context: &Context, cancel: &'a Cancel) -> Setting<'a> {
+        Setting { domains: context.domains, solutions: &self.solutions, cancel }
+    }
+
+    fn solve<'a>(
+        &self,
+        context: &'a Context,
+        body: &'a Body,
+        purpose: Purpose,
+        cancel: &Cancel,
+    ) -> Result<Solved<'a>, Cancelled> {
+        self.analyzed.lock().unwrap_or_else(PoisonError::into_inner).insert(context.function.0.prototype.name.clone());
+        Solved::new(context, body, purpose, self.setting(context, cancel))
+    }
+
+    pub fn usage(&self, function: &Function) -> Arc<Usage> {
+        let usage =
+            || Ok::<_, std::convert::Infallible>(Arc::new(function.body.as_ref().map(Usage::of).unwrap_or_default()));
+        let Ok(usage) = self.usages.get_or_try(function.fingerprint, usage);
+        usage
+    }
+
+    /// What the function's own text stores in private globals.
+    pub fn stores(&self, context: &Context, cancel: &Cancel) -> Result<Option<Stores>, Cancelled> {
+        let find = |body: &Body| {
+            let mut solved = self.solve(context, body, Purpose::Stores, cancel)?;
+            solved.relate(&[], self.setting(context, cancel))?;
+            let mut stores = Vec::new();
+            solved.ranges.replay(&solved.graph, |_, instruction, cursor| {
+                if let crate::graph::Instruction::Probe(id) = *instruction
+                    && let Probe::Store(site, value) = &solved.graph.probes[id].0
+                {
+                    let value = site
+                        .value
+                        .zip(*value)
+                        .map(|((access, _), value)| (access, stored_range(access, cursor.get(value), context)));
+                    stores.push((site.global.clone(), StaticStore { offsets: site.offsets, bytes: site.bytes, value }));
+                }
+            });
+            Ok(stores.into())
+        };
+        self.stores.get_or_try(Fingerprint::of(context), || guarded(context, find).map(Result::ok))
+    }
+
+    /// With `is_self_recursive`, the function's own summary is what is sought, starting from "it never returns".
+    pub fn summary(
+        &self,
+        context: &Context,
+        in_cases: bool,
+        is_self_recursive: bool,
+        cancel: &Cancel,
+    ) -> Result<Option<Arc<Summary>>, Cancelled> {
+        let find = |body: &Body| {
+            let plain = self.summarise(context, body, in_cases, false, cancel)?.0;
+            let recursive =
+                if is_self_recursive { self.recursive_summary(context, body, &plain, cancel)? } else { None };
+            Ok(Arc::new(recursive.unwrap_or(plain)))
+        };
+        self.summaries.get_or_try(Fingerprint::of(&(context, in_cases, is_self_recursive)), || {
+            guarded(context, find).map(Result::ok)
+        })
+    }
+
+    fn summarise(
+        &self,
+        context: &Context,
+        body: &Body,
+        in_cases: bool,
+        exactly: bool,
+        cancel: &Cancel,
+    ) -> Result<(Summary, Option<[Octagon; 3]>), Cancelled> {
+        let setting = self.setting(context, cancel);
+        let mut solved = self.solve(context, body, Purpose::Summary, cancel)?;
+        let mut requests = Vec::new();
+        let boundary = Boundary::new(&solved, in_cases, &mut requests);
+        let has_number = matches!(context.function.0.prototype.result, Some(boundwise_ir::Type::Int(_)));
+        let related = if has_number { solved.relate(&requests, setting)? } else { Vec::new() };
+        let states = if exactly { boundary.exact_cases(&solved, &requests, setting)? } else { None };
+        Ok((boundary.summary(&solved, &related), states))
+    }
+
+    /// A summary is right if the body meets it when the calls within do.
+    fn recursive_summary(
+        &self,
+        context: &Context,
+        body: &Body,
+        plain: &Summary,
+        cancel: &Cancel,
+    ) -> Result<Option<Summary>, Cancelled> {
+        let mut context = context.clone();
+        let mut assumed = Summary { returns: false, result: Some(Range::BOTTOM), cases: Vec::new(), ..plain.clone() };
+        let mut states = Some([Octagon::bottom(), Octagon::bottom(), Octagon::bottom()]);
+        for round in 0..tuning::INVARIANT_ROUNDS {
+            let Some(own) = context.callees.get_mut(&context.function.0.prototype.name) else { break };
+            own.summary = Some(Arc::new(assumed.clone()));
+            let (found, found_states) = self.summarise(&context, body, true, states.is_some(), cancel)?;
+            let is_within =
+                |(new, old): (&[Octagon; 3], &[Octagon; 3])| new.iter().zip(old).all(|(new, old)| new.leq(old));
+            let has_states = states.is_none() || found_states.as_ref().zip(states.as_ref()).is_some_and(is_within);
+            let has_result = assumed.result.is_none_or(|old| found.result.is_some_and(|new| new.leq(old)));
+            if !found.returns || (assumed.returns && has_result && has_states) {
+                return Ok(Some(assumed).filter(|assumed| assumed.returns));
+            }
+            assumed.returns = true;
+            assumed.result = assumed
+                .result
+                .zip(found.result)
+                .map(|(old, new)| if round < 2 { old.join(new) } else { old.widen(new, &[0]) });
+            states = states.zip(found_states).map(|(old, new)| {
+                std::array::from_fn(|sign| {
+                    let joined = old[sign].join(&new[sign]);
+                    if round < 3 { joined } else { old[sign].widen(&joined, &[-1, 0, 1]) }
+                })
+            });
+            assumed.cases = states.as_ref().map(boundary::cases).unwrap_or_default();
+        }
+        Ok(None)
+    }
+
+    pub fn outcome(
+        &self,
+        context: &Context,
+        in_cases: bool,
+        depth: Depth,
+        cancel: &Cancel,
+    ) -> Result<Arc<Outcome>, Cancelled> {
+        let identity = Fingerprint::of(&(context, in_cases));
+        let key = |depth: Depth| Fingerprint::of(&(identity, depth));
+        if let Some(outcome) = self.outcomes.get(key(Depth::Fast)).filter(|outcome| outcome.is_final) {
+            return Ok(outcome);
+        }
+        let find = |body: &Body| {
+            let setting = self.setting(context, cancel);
+            let mut solved = self.solve(context, body, Purpose::Verdicts, cancel)?;
+            let mut requests = Vec::new();
+            let boundary = Boundary::new(&solved, in_cases, &mut requests);
+            let mut judge = Judge::new(&solved, &mut requests);
+            let related = solved.relate(&requests, setting)?;
+            judge.judge(&solved, &related);
+            let is_final = !judge.has_open();
+            if depth == Depth::Deep && !is_final {
+                judge.escalate(&solved, setting)?;
+            }
+            let (summary, calls) =
+                (Some(Arc::new(boundary.summary(&solved, &related))), Some(boundary.calls(&solved, &related)));
+            Ok(Outcome { findings: Arc::new(judge.findings(&solved)), summary, calls, is_final })
+        };
+        let skipped = |reason: String| Outcome::without_checks(Status::Skipped(reason));
+        self.outcomes
+            .get_or_try(key(depth), || guarded(context, find).map(|outcome| Arc::new(outcome.unwrap_or_else(skipped))))
+    }
+}
+
+/// Of a pointer, only whether it may be null is kept.
+fn stored_range(access: boundwise_ir::Access, range: Range, context: &Context) -> Range {
+    let any = Range::of_type(access.ty, context.machine);
+    if access.ty == boundwise_ir::Type::Pointer && range.int().as_constant() != Some(0) { any } else { range.meet(any) }
+}

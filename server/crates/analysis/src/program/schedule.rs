@@ -1,0 +1,221 @@
+//! Gives each function its context, and runs the functions in order.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use boundwise_ir::{Module, Symbol, Type};
+use rayon::prelude::*;
+
+use super::boundary::joined;
+use super::outline::Outline;
+use super::runs::{Outcome, Runs};
+use super::statics::Invariants;
+use super::usage::addresses;
+use crate::context::{Callee, Context, Entry, GlobalFacts, Shared, Summary};
+use crate::{Cancel, Cancelled, Depth, Options, Status};
+
+pub struct Schedule<'a> {
+    pub outline: Outline<'a>,
+    pub options: &'a Options,
+    pub runs: &'a Runs,
+    pub cancel: &'a Cancel,
+}
+
+/// What has been found of the module as a whole.
+#[derive(Default)]
+pub struct Knowledge {
+    pub invariants: Invariants,
+    /// For each function, or empty.
+    pub summaries: Vec<Option<Arc<Summary>>>,
+}
+
+type Analysed = (Context, Arc<Outcome>);
+
+/// A function that calls itself is summarised by iteration if it has no more statements.
+const LARGEST_ITERATED: usize = 120;
+
+impl<'a> Schedule<'a> {
+    pub fn new(module: &'a Module, options: &'a Options, runs: &'a Runs, cancel: &'a Cancel) -> Self {
+        let usages = module.functions.par_iter().map(|function| runs.usage(function)).collect();
+        Self { outline: Outline::new(module, options, usages), options, runs, cancel }
+    }
+
+    /// With `in_group`, the summaries of the functions that call it back are used too.
+    pub fn context(&self, index: usize, knowledge: &Knowledge, entry: Entry, in_group: bool) -> Context {
+        let Outline { module, nodes, .. } = &self.outline;
+        let mut callees: BTreeMap<Symbol, usize> = BTreeMap::new();
+        let mut bodies = vec![index];
+        let mut next = 0;
+        while let Some(&function) = bodies.get(next) {
+            next += 1;
+            for &callee in &nodes[function].callees {
+                if callees.insert(module.functions[callee].prototype.name.clone(), callee).is_none()
+                    && nodes[callee].weight.is_some()
+                {
+                    bodies.push(callee);
+                }
+            }
+        }
+        let mut globals: BTreeMap<Symbol, GlobalFacts> = BTreeMap::new();
+        let mut work: Vec<_> = bodies
+            .iter()
+            .filter_map(|&function| module.functions[function].body.as_ref().ok())
+            .flat_map(|body| body.globals.iter())
+            .collect();
+        while let Some(global) = work.pop() {
+            let symbol = &global.data.symbol;
+            let writers = self.outline.private.get(&**symbol);
+            if (writers.is_some() || entry.at_start) && !globals.contains_key(symbol) {
+                let (private, constant) = (writers.is_some(), writers.is_some_and(Vec::is_empty));
+                let (called_back, stores) =
+                    (self.outline.called_back.contains(symbol), knowledge.invariants.get(symbol).cloned());
+                globals.insert(
+                    symbol.clone(),
+                    GlobalFacts { global: global.clone(), private, constant, called_back, stores },
+                );
+                work.extend(
+                    addresses(global.data.initial.as_ref().filter(|_| entry.at_start))
+                        .filter_map(|pointed| self.outline.globals.get(&**pointed).copied()),
+                );
+            }
+        }
+        let describe = |(name, callee): (Symbol, usize)| {
+            let node = &nodes[callee];
+            let callee = Callee {
+                inline: node.weight.map(|weight| (Shared(module.functions[callee].clone()), weight)),
+                summary: knowledge
+                    .summaries
+                    .get(callee)
+                    .cloned()
+                    .flatten()
+                    .filter(|_| in_group || node.group != nodes[index].group),
+                private_writes: globals
+                    .keys()
+                    .filter(|global| self.outline.may_write(callee, global))
+                    .cloned()
+                    .collect(),
+                writes_nothing: !node.writes_memory,
+                wants_arguments: node.is_closed,
+            };
+            (name, callee)
+        };
+        let callees = callees.into_iter().map(describe).collect();
+        Context {
+            function: Shared(module.functions[index].clone()),
+            machine: module.machine,
+            domains: self.options.domains,
+            callees,
+            globals,
+            entry,
+        }
+    }
+
+    /// Whether the function's summary relates its result to its arguments. Inlining does that for a small one.
+    pub fn in_cases(&self, index: usize) -> bool {
+        let node = &self.outline.nodes[index];
+        node.weight.is_none() && !node.callers.is_empty()
+    }
+
+    pub fn open_entry(&self, index: usize) -> Entry {
+        Entry { at_start: self.outline.nodes[index].is_start, ..Entry::default() }
+    }
+
+    /// Gives each function's context and outcome.
+    pub fn run(
+        &self,
+        depth: Depth,
+        progress: &(dyn Fn(usize, usize) + Sync),
+    ) -> Result<(Knowledge, Vec<Analysed>), Cancelled> {
+        let (nodes, functions) = (&self.outline.nodes, &self.outline.module.functions);
+        let done = AtomicUsize::new(0);
+        let advance = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * nodes.len());
+        let mut knowledge = Knowledge { invariants: self.invariants()?, summaries: vec![None; nodes.len()] };
+        for level in &self.outline.levels {
+            let summaries =
+                level.par_iter().map(|&index| self.summary(index, &knowledge, depth).inspect(|_| advance()));
+            for (&index, summary) in level.iter().zip(summaries.collect::<Result<Vec<_>, _>>()?) {
+                knowledge.summaries[index] = summary;
+            }
+        }
+
+        // A function that does not start from its callers has no need to wait for them.
+        let mut waits = vec![0; nodes.len()];
+        let mut rounds: Vec<Vec<usize>> = Vec::new();
+        for &index in self.outline.levels.iter().rev().flatten() {
+            waits[index] = nodes[index]
+                .callers
+                .iter()
+                .filter(|_| nodes[index].is_closed)
+                .map(|&caller| waits[caller] + 1)
+                .max()
+                .unwrap_or(0);
+            rounds.resize(rounds.len().max(waits[index] + 1), Vec::new());
+            rounds[waits[index]].push(index);
+        }
+        let mut results: Vec<Option<Analysed>> = vec![None; nodes.len()];
+        for round in &rounds {
+            let run = |&index: &usize| {
+                self.cancel.check()?;
+                let context = self.context(index, &knowledge, self.entry(index, &results), true);
+                let outcome = match functions[index].listed {
+                    true => self.runs.outcome(&context, self.in_cases(index), depth, self.cancel)?,
+                    false => Arc::new(Outcome::without_checks(Status::Analyzed)),
+                };
+                advance();
+                Ok((context, outcome))
+            };
+            for (&index, result) in
+                round.iter().zip(round.par_iter().with_max_len(8).map(run).collect::<Result<Vec<_>, _>>()?)
+            {
+                results[index] = Some(result);
+            }
+        }
+        Ok((knowledge, results.into_iter().flatten().collect()))
+    }
+
+    fn summary(&self, index: usize, knowledge: &Knowledge, depth: Depth) -> Result<Option<Arc<Summary>>, Cancelled> {
+        self.cancel.check()?;
+        let (node, function) = (&self.outline.nodes[index], &self.outline.module.functions[index]);
+        if node.callers.is_empty() {
+            return Ok(None);
+        }
+        let context = self.context(index, knowledge, Entry::default(), false);
+        if function.listed && !node.is_closed && !node.is_recursive {
+            // This is the run that will give its verdicts too.
+            return Ok(self.runs.outcome(&context, self.in_cases(index), depth, self.cancel)?.summary.clone());
+        }
+        let is_alone =
+            node.callees.iter().all(|&callee| callee == index || self.outline.nodes[callee].group != node.group);
+        let iterates = node.is_recursive
+            && is_alone
+            && node.usage.size <= LARGEST_ITERATED
+            && matches!(function.prototype.result, Some(Type::Int(_)));
+        self.runs.summary(&context, self.in_cases(index), iterates, self.cancel)
+    }
+
+    fn entry(&self, index: usize, results: &[Option<Analysed>]) -> Entry {
+        let (node, function) = (&self.outline.nodes[index], &self.outline.module.functions[index]);
+        let calls = |&caller: &usize| {
+            Some(
+                results[caller]
+                    .as_ref()?
+                    .1
+                    .calls
+                    .as_ref()?
+                    .get(&function.prototype.name)
+                    .map_or(&[][..], Vec::as_slice),
+            )
+        };
+        match (
+            &function.body,
+            node.is_closed.then(|| node.callers.iter().map(calls).collect::<Option<Vec<_>>>()).flatten(),
+        ) {
+            (Ok(body), Some(calls)) => joined(
+                calls.iter().copied().flatten(),
+                &body.parameters.iter().map(|&id| body.variables[id].ty).collect::<Vec<_>>(),
+            ),
+            _ => self.open_entry(index),
+        }
+    }
+}

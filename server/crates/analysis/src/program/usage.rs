@@ -1,0 +1,150 @@
+//! What a function's text does with the symbols of its module, found with no analysis of values.
+
+use std::collections::BTreeSet;
+
+use boundwise_ir::{
+    Body, Callee, GlobalId, IndexVec, Initial, InitialValue, Operand, Rvalue, StatementKind, Symbol, Terminator, Type,
+    VariableId,
+};
+use smallvec::SmallVec;
+
+use crate::expand::keeps_nothing;
+
+#[derive(Default)]
+pub struct Usage {
+    /// One entry for each direct call.
+    pub calls: Vec<Symbol>,
+    /// The functions whose addresses it takes.
+    pub taken: BTreeSet<Symbol>,
+    pub calls_indirectly: bool,
+    /// The globals that it names and may write.
+    pub written: BTreeSet<Symbol>,
+    /// The globals whose addresses it lets go of.
+    pub escaping: BTreeSet<Symbol>,
+    /// Library functions are given these, which they may write. If the module defines the function, they escape.
+    pub lent: Vec<(Symbol, Symbol)>,
+    pub writes_memory: bool,
+    /// Statements that the analysis has to follow.
+    pub size: usize,
+    pub returns_twice: bool,
+}
+
+impl Usage {
+    pub fn of(body: &Body) -> Self {
+        let returns_twice = body.prototypes.iter().any(|prototype| prototype.returns_twice);
+        let mut usage = Self { returns_twice, ..Self::default() };
+        let pointing = pointing(body);
+        let globals = |operand: Operand| -> Vec<Symbol> {
+            let ids = match operand {
+                Operand::Global(id) => &[id][..],
+                Operand::Variable(variable) => &pointing[variable],
+                _ => &[],
+            };
+            ids.iter().map(|&id| body.globals[id].data.symbol.clone()).collect()
+        };
+        let mut take = |operand: &Operand| {
+            if let Operand::Function(id) = *operand {
+                usage.taken.insert(body.prototypes[id].name.clone());
+            }
+        };
+        for block in body.blocks.iter() {
+            block.terminator.operand().iter().for_each(&mut take);
+            block
+                .statements
+                .iter()
+                .for_each(|statement| statement.kind.clone().for_each_operand(|operand| take(operand)));
+        }
+        for block in body.blocks.iter() {
+            usage.size += 1;
+            if let Terminator::Return(Some(value)) = block.terminator {
+                usage.escaping.extend(globals(value));
+            }
+            for kind in block.statements.iter().map(|statement| &statement.kind) {
+                usage.size += usize::from(!matches!(
+                    kind,
+                    StatementKind::Observe { .. } | StatementKind::Mark(_) | StatementKind::Pass(_)
+                ));
+                match *kind {
+                    StatementKind::Assign(target, Rvalue::Convert { value, .. } | Rvalue::Use(value))
+                        if body.variables[target].ty != Type::Pointer =>
+                    {
+                        usage.escaping.extend(globals(value))
+                    }
+                    StatementKind::Store { address: to, .. }
+                    | StatementKind::Copy { to, .. }
+                    | StatementKind::Fill { to, .. } => {
+                        usage.writes_memory |= !matches!(to, Operand::Local(_));
+                        usage.written.extend(globals(to));
+                        if let StatementKind::Store { value, .. } = *kind {
+                            usage.escaping.extend(globals(value));
+                        }
+                    }
+                    StatementKind::Call { callee, ref arguments, .. } => {
+                        usage.call(body, callee, arguments.iter().flat_map(|&argument| globals(argument)))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        if body.broken || returns_twice {
+            usage.escaping.extend(body.globals.iter().map(|global| global.data.symbol.clone()));
+        }
+        if body.broken {
+            usage.taken.extend(body.prototypes.iter().map(|prototype| prototype.name.clone()));
+        }
+        usage
+    }
+
+    fn call(&mut self, body: &Body, callee: Callee, passed: impl Iterator<Item = Symbol>) {
+        let name = if let Callee::Direct(id) = callee { Some(&body.prototypes[id].name) } else { None };
+        self.calls.extend(name.cloned());
+        self.calls_indirectly |= name.is_none();
+        match name.filter(|name| keeps_nothing(name)) {
+            Some(name) => self.lent.extend(passed.map(|global| (name.clone(), global))),
+            None => self.escaping.extend(passed),
+        }
+    }
+}
+
+/// The globals that each variable may point into.
+fn pointing(body: &Body) -> IndexVec<VariableId, SmallVec<[GlobalId; 2]>> {
+    let mut flows: IndexVec<VariableId, SmallVec<[VariableId; 2]>> =
+        IndexVec::filled(SmallVec::new(), body.variables.len());
+    let mut work: Vec<(VariableId, GlobalId)> = Vec::new();
+    for kind in body.blocks.iter().flat_map(|block| &block.statements).map(|statement| &statement.kind) {
+        let Some(target) = kind.target().filter(|&target| body.variables[target].ty == Type::Pointer) else { continue };
+        let sources = match kind {
+            StatementKind::Assign(
+                _,
+                Rvalue::Use(source) | Rvalue::Convert { value: source, .. } | Rvalue::Offset { pointer: source, .. },
+            ) => std::slice::from_ref(source),
+            StatementKind::Call { arguments, .. } => arguments,
+            _ => &[],
+        };
+        for source in sources {
+            match *source {
+                Operand::Global(global) => work.push((target, global)),
+                Operand::Variable(variable) => flows[variable].push(target),
+                _ => {}
+            }
+        }
+    }
+    let mut pointing = IndexVec::filled(SmallVec::new(), body.variables.len());
+    while let Some((variable, global)) = work.pop() {
+        if !pointing[variable].contains(&global) {
+            pointing[variable].push(global);
+            work.extend(flows[variable].iter().map(|&next| (next, global)));
+        }
+    }
+    pointing
+}
+
+/// The globals and functions whose addresses an initialiser holds.
+pub fn addresses(initial: Option<&Initial>) -> impl Iterator<Item = &Symbol> {
+    let fields = if let Some(Initial::Fields(fields)) = initial { &fields[..] } else { &[] };
+    fields.iter().flat_map(|field| match &field.value {
+        InitialValue::Constant(_) => &[],
+        InitialValue::Global(symbol, _) | InitialValue::Function(symbol) => std::slice::from_ref(symbol),
+        InitialValue::Unknown(symbols) => &symbols[..],
+    })
+}

@@ -1,0 +1,279 @@
+//! The deep pass: for each check that the fast layers leave open, ever stronger methods on its slice, until one proves it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use boundwise_domains::{Affine, Constraint, Interval, LinearCongruences, Octagon, Polyhedron, Product, Var};
+use boundwise_ir::{ClaimId, Fingerprint};
+
+use super::engine::{self, Solution, Strategy};
+use super::forms::Width;
+use super::record::Answer;
+use super::slice::{Slice, Slicer};
+use super::steps::Tag;
+use super::system::{Legend, System, cut_down};
+use super::translate::translate;
+use super::{Related, Request, Setting};
+use crate::flow::Block;
+use crate::graph::{CheckId, Graph};
+use crate::ranges::Ranges;
+use crate::{Cancel, Cancelled, Domain, Domains, tuning};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Goal {
+    /// With the block that its evaluation starts in.
+    Claim(ClaimId, Block),
+    Check(CheckId),
+}
+
+impl Goal {
+    fn is_asked_by(self, tag: Tag) -> bool {
+        match (self, tag) {
+            (Self::Check(own), Tag::Check(other, _)) => own == other,
+            (Self::Claim(own, _), Tag::Fail(other)) => own == other,
+            _ => false,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Rung {
+    Polyhedra,
+    Flags,
+    Phases,
+    Affine,
+    Unrolling,
+    Residues,
+    History,
+}
+
+type Solver = fn(&System, &Strategy, &Cancel) -> Result<Solution, Cancelled>;
+
+impl Rung {
+    pub const LADDER: [Self; 7] =
+        [Self::Polyhedra, Self::Flags, Self::Phases, Self::Affine, Self::Unrolling, Self::Residues, Self::History];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Polyhedra => "polyhedra",
+            Self::Flags => "paths kept apart",
+            Self::Phases => "loop phases",
+            Self::Affine => "affine equalities",
+            Self::Unrolling => "unrolling",
+            Self::Residues => "case split",
+            Self::History => "branch history",
+        }
+    }
+
+    fn strategy(self) -> Strategy {
+        let plain = Strategy { is_deep: true, paths: 8, peeled: 1, budget: tuning::RUNG_WORK, ..Strategy::PLAIN };
+        let apart = Strategy { paths: 32, flags: true, origins: true, ..plain };
+        match self {
+            Self::Polyhedra => plain,
+            Self::Flags | Self::Affine => apart,
+            Self::Phases => Strategy { predicates: 6, ..apart },
+            Self::Unrolling => Strategy { peeled: tuning::ROUNDS_UNROLLED, ..apart },
+            Self::Residues => Strategy { predicates: 10, later_predicates: true, residues: true, peeled: 0, ..apart },
+            Self::History => Strategy { last_path: true, peeled: 2, ..apart },
+        }
+    }
+
+    /// The solver for the richest of the chosen domains that suits the rung, and a number that stands for it.
+    fn solver(self, domains: Domains) -> Option<(u8, Solver)> {
+        let has = |domain| domains.has(domain);
+        Some(
+            match (
+                self != Self::Affine && has(Domain::Polyhedra),
+                has(Domain::LinearCongruence),
+                has(Domain::Affine),
+                has(Domain::Octagon),
+            ) {
+                (true, true, ..) => (0, engine::solve::<Product<Polyhedron, LinearCongruences>>),
+                (true, false, ..) => (1, engine::solve::<Polyhedron>),
+                (false, _, true, true) => (2, engine::solve::<Product<Octagon, Affine>>),
+                (false, true, ..) => (3, engine::solve::<LinearCongruences>),
+                (false, _, true, false) => (4, engine::solve::<Affine>),
+                _ => return None,
+            },
+        )
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Settled {
+    Proved(Rung),
+    /// With the range of the form of a condition that may be false.
+    Open(Interval),
+    /// A budget ran out.
+    GaveUp,
+}
+
+pub struct Deep<'a> {
+    graph: &'a Graph,
+    ranges: &'a Ranges,
+    setting: Setting<'a>,
+    slicer: Slicer<'a>,
+    pub budget: u64,
+}
+
+/// The steps that ask about a goal, and the atoms that it plainly depends on.
+struct Question {
+    steps: Vec<usize>,
+    seeds: Vec<Var>,
+    last: Block,
+}
+
+type Outcomes = BTreeMap<Goal, Settled>;
+
+fn is_open(outcomes: &Outcomes, goal: &Goal) -> bool {
+    !matches!(outcomes.get(goal), Some(Settled::Proved(_)))
+}
+
+impl<'a> Deep<'a> {
+    pub fn new(graph: &'a Graph, ranges: &'a Ranges, requests: &[Request], budget: u64, setting: Setting<'a>) -> Self {
+        let slicer = Slicer::new(graph, translate(graph, ranges, Width::Wide, requests).steps);
+        Self { graph, ranges, setting, slicer, budget }
+    }
+
+    fn questions(&self, goals: &[Goal]) -> BTreeMap<Goal, Question> {
+        let claims: BTreeMap<ClaimId, Goal> = goals
+            .iter()
+            .filter_map(|&goal| if let Goal::Claim(id, _) = goal { Some((id, goal)) } else { None })
+            .collect();
+        let mut questions: BTreeMap<Goal, Question> = goals
+            .iter()
+            .map(|&goal| (goal, Question { steps: Vec::new(), seeds: Vec::new(), last: Block(0) }))
+            .collect();
+        for (index, placed) in self.slicer.steps.iter().enumerate() {
+            let goal = match placed.tag {
+                Tag::Check(id, _) => Some(Goal::Check(id)),
+                Tag::Fail(id) => claims.get(&id).copied(),
+                _ => None,
+            };
+            let Some((goal, question)) = goal.and_then(|goal| Some((goal, questions.get_mut(&goal)?))) else {
+                continue;
+            };
+            question.steps.push(index);
+            question.last = placed.at.block;
+            question.seeds.extend(match goal {
+                Goal::Claim(_, start) => self.slicer.tested_between(start, placed.at.block),
+                Goal::Check(_) => placed.step.reads().to_vec(),
+            });
+        }
+        questions.retain(|_, question| !question.steps.is_empty());
+        questions
+    }
+
+    /// Tries the `goals` in their order. Each of the `riders` is settled if a slice happens to prove it.
+    pub fn prove(&mut self, goals: &[Goal], riders: &[Goal], rungs: &[Rung]) -> Result<Outcomes, Cancelled> {
+        let questions = self.questions(&[goals, riders].concat());
+        let mut outcomes = Outcomes::new();
+        let mut tried: Vec<(Fingerprint, Vec<Goal>)> = Vec::new();
+        for most in tuning::SLICE_SIZES {
+            for (goal, question) in goals.iter().filter_map(|goal| Some((*goal, questions.get(goal)?))) {
+                if self.budget == 0 {
+                    outcomes.entry(goal).or_insert(Settled::GaveUp);
+                }
+                if self.budget == 0 || !is_open(&outcomes, &goal) {
+                    continue;
+                }
+                let slice = self.slicer.slice(&question.seeds, question.last, most);
+                let mut atoms: Vec<Var> = slice.atoms.iter().copied().collect();
+                atoms.sort_unstable();
+                let identity = Fingerprint::of(&atoms);
+                if tried.iter().any(|(earlier, covered)| *earlier == identity && covered.contains(&goal)) {
+                    continue;
+                }
+                let covers = |other: &Question| {
+                    other.last <= slice.horizon && other.seeds.iter().all(|seed| slice.atoms.contains(seed))
+                };
+                let covered = questions
+                    .iter()
+                    .filter(|&(other, question)| is_open(&outcomes, other) && (*other == goal || covers(question)));
+                let (covered, asked): (Vec<Goal>, Vec<&[usize]>) =
+                    covered.map(|(goal, question)| (*goal, &question.steps[..])).unzip();
+                if let Some((system, legend)) = self.system(&slice, &asked.concat()) {
+                    self.climb(&system, &legend, goal, &covered, rungs, &mut outcomes)?;
+                }
+                tried.push((
+                    identity,
+                    covered.into_iter().filter(|other| *other == goal || is_open(&outcomes, &goal)).collect(),
+                ));
+            }
+        }
+        Ok(outcomes)
+    }
+
+    fn climb(
+        &mut self,
+        system: &System,
+        legend: &Legend,
+        goal: Goal,
+        covered: &[Goal],
+        rungs: &[Rung],
+        outcomes: &mut Outcomes,
+    ) -> Result<(), Cancelled> {
+        let has_loops = system.nodes.iter().any(|node| node.loop_end.is_some());
+        for &rung in rungs.iter().filter(|&&rung| has_loops || rung <= Rung::Flags) {
+            if !is_open(outcomes, &goal) || self.budget == 0 {
+                break;
+            }
+            let Some(solution) = self.run(system, rung)? else { continue };
+            for &goal in covered {
+                let outcome = solution.answers.as_ref().map_or(Settled::GaveUp, |answers| {
+                    let violation = answers.iter().find_map(|(step, answer)| match answer {
+                        Answer::Violated(range) if goal.is_asked_by(legend.steps[*step].1) => Some(*range),
+                        _ => None,
+                    });
+                    violation.map_or(Settled::Proved(rung), Settled::Open)
+                });
+                let known = outcomes.entry(goal).or_insert(outcome);
+                if matches!((*known, outcome), (Settled::Open(_), Settled::Proved(_)) | (Settled::GaveUp, _)) {
+                    *known = outcome;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn system(&mut self, slice: &Slice, asked: &[usize]) -> Option<(System, Legend)> {
+        let steps = self.slicer.steps_of(slice, asked);
+        self.budget = self.budget.saturating_sub(tuning::SLICING_WORK.for_size(steps.len()));
+        (!steps.is_empty()).then(|| cut_down(&self.graph.flow, &|block| self.ranges.is_left(block), steps))
+    }
+
+    fn run(&mut self, system: &System, rung: Rung) -> Result<Option<Arc<Solution>>, Cancelled> {
+        let Some((number, solve)) = rung.solver(self.setting.domains) else { return Ok(None) };
+        let strategy = rung.strategy();
+        let strategy = Strategy { budget: strategy.budget.min(self.budget), ..strategy };
+        let key = Fingerprint::of(&(system, strategy, number));
+        let solution = self
+            .setting
+            .solutions
+            .cache
+            .get_or_try(key, || solve(system, &strategy, self.setting.cancel).map(Arc::new))?;
+        self.budget = self.budget.saturating_sub(solution.work);
+        Ok(Some(solution))
+    }
+
+    /// How the values of a request are related: in all the states there, and in each. `None` if the budget ran out.
+    pub fn relate(&mut self, request: usize, rung: Rung) -> Result<Option<(Related, Vec<Related>)>, Cancelled> {
+        let nothing = || (vec![Constraint::contradiction()], Vec::new());
+        let Some(index) = self.slicer.steps.iter().position(|placed| placed.tag == Tag::Request(request)) else {
+            return Ok(Some(nothing()));
+        };
+        let placed = &self.slicer.steps[index];
+        let slice = self.slicer.slice(&placed.step.reads(), placed.at.block, tuning::SLICE_SIZES[1]);
+        let Some((system, legend)) = self.system(&slice, &[index]) else { return Ok(None) };
+        let solution = self.run(&system, rung)?;
+        Ok(solution.as_ref().and_then(|solution| solution.answers.as_ref()).map(|answers| {
+            let related = answers.iter().find_map(|(step, answer)| match answer {
+                Answer::Related(hull, each) if legend.steps[*step].1 == Tag::Request(request) => {
+                    Some((hull.clone(), each.clone()))
+                }
+                _ => None,
+            });
+            related.unwrap_or_else(nothing)
+        }))
+    }
+}

@@ -1,0 +1,60 @@
+//! Relations between values: octagons on packs for every function, and richer domains on slices where those fail.
+//!
+//! Both work alike. The graph is translated to [`steps`] over linear forms, some of the steps are cut down to a small
+//! [`system`], and the [`engine`] solves that.
+
+mod cases;
+mod deep;
+mod engine;
+mod forms;
+mod packs;
+mod record;
+mod slice;
+mod steps;
+mod system;
+mod transfer;
+mod translate;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+
+use boundwise_domains::Constraint;
+
+pub use self::deep::{Deep, Goal, Rung, Settled};
+pub use self::packs::{Packs, solve_packs};
+pub use self::steps::Relation;
+use crate::cache::Cache;
+use crate::flow::Point;
+use crate::graph::Value;
+use crate::{Cancel, Domains};
+
+/// Asks how some values are related at a point.
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub at: Point,
+    pub values: Vec<Value>,
+}
+
+/// Constraints in which `Var(n)` stands for a request's value number `n`.
+pub type Related = Vec<Constraint>;
+
+/// The solutions of systems, by their hash.
+#[derive(Default)]
+pub struct Solutions {
+    cache: Cache<Arc<engine::Solution>>,
+    pub solved: AtomicUsize,
+}
+
+impl Solutions {
+    pub fn age(&self) {
+        self.cache.age();
+    }
+}
+
+/// What every solver is given.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub domains: Domains,
+    pub solutions: &'a Solutions,
+    pub cancel: &'a Cancel,
+}

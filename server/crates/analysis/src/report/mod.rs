@@ -1,0 +1,17 @@
+//! From invariants to what the user reads: verdicts with their reasons, loop bounds, hints and hovers.
+
+mod details;
+mod escalate;
+mod evidence;
+mod facts;
+mod hints;
+mod hovers;
+mod loops;
+mod precondition;
+pub mod spell;
+mod summary;
+mod verdicts;
+
+pub use self::hints::views;
+pub use self::summary::describe;
+pub use self::verdicts::Judge;

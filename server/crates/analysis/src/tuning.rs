@@ -1,0 +1,73 @@
+//! Every budget and size that trades time for precision. Budgets count work, so results are the same on every machine.
+
+/// An allowance that grows with the size of what it is for.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    base: u64,
+    each: u64,
+}
+
+impl Budget {
+    pub fn for_size(self, size: usize) -> u64 {
+        self.base + self.each * size as u64
+    }
+}
+
+/// In statements, with the callee's own inlined callees counted.
+pub const LARGEST_INLINED: usize = 80;
+pub const INLINED_PER_FUNCTION: usize = 1500;
+
+/// Writes looked at while resolving loads, by the size of the function.
+pub const MEMORY_STEPS: Budget = Budget { base: 100_000, each: 60 };
+pub const MEMORY_ROUNDS: usize = 4;
+/// Where more paths meet, what lies behind a pointer is taken as unknown.
+pub const WIDEST_MEMORY_MERGE: usize = 16;
+/// A larger array has one range for all its elements.
+pub const CELLS_READ_ONE_BY_ONE: usize = 16;
+/// A summary that would list more globals says that anything may be written.
+pub const WRITES_LISTED: usize = 16;
+
+/// Instructions run by the first layer, by the size of the graph.
+pub const RANGE_STEPS: Budget = Budget { base: 200_000, each: 60 };
+/// How many definitions back a test narrows.
+pub const REFINEMENT_DEPTH: usize = 6;
+pub const PATHS_TOLD_APART: usize = 8;
+pub const LOOPS_SOLVED_AFRESH: usize = 3;
+pub const WIDENINGS_WITH_THRESHOLDS: usize = 4;
+pub const MOST_WIDENINGS: usize = 100;
+pub const NARROWINGS: usize = 2;
+
+/// The rest is in the relational domains' units of work, of a few nanoseconds each. For one pack, by its size:
+pub const PACK_WORK: Budget = Budget { base: 2_000_000, each: 8_000 };
+/// For one rung on one slice.
+pub const RUNG_WORK: u64 = 12_000_000;
+/// For the deep pass on a function's asserts and contracts, by their number.
+pub const CLAIM_WORK: Budget = Budget { base: 50_000_000, each: 2_000_000 };
+/// For the deep pass on a function's run-time checks, by their number.
+pub const CHECK_WORK: Budget = Budget { base: 2_000_000, each: 100_000 };
+/// What cutting out a slice is charged, by its size.
+pub const SLICING_WORK: Budget = Budget { base: 5_000, each: 300 };
+/// For finding a precondition, a recursive summary or a hint's invariant.
+pub const RELATE_WORK: u64 = 6_000_000;
+/// The most atoms in a slice, at the first and second try.
+pub const SLICE_SIZES: [usize; 2] = [12, 48];
+pub const ROUNDS_UNROLLED: usize = 130;
+
+/// Statements run in search of counterexamples: for a function, and in one run.
+pub const WITNESS_STEPS: u64 = 150_000;
+pub const WITNESS_RUN_STEPS: u64 = 20_000;
+/// Preconditions are inferred for so many checks of a function, if its graph is no larger than this.
+pub const PRECONDITIONS: usize = 4;
+pub const LARGEST_WITH_PRECONDITIONS: usize = 600;
+
+/// Passes over the writers of private globals, and over a recursive function, before what still changes is given up.
+pub const INVARIANT_ROUNDS: usize = 6;
+/// Relations between a function's arguments are kept if it has no more numbers to relate.
+pub const RELATED_ARGUMENTS: usize = 6;
+
+pub const NAMES_AT_A_LOOP: usize = 10;
+pub const NAMES_AT_A_HOVER: usize = 6;
+pub const USES_BEHIND_A_HOVER: usize = 24;
+pub const TOKENS_AHEAD_OF_A_HOVER: u32 = 6;
+/// How many steps a path such as `s->window.pos` may have.
+pub const PATH_DEPTH: usize = 8;
