@@ -66,12 +66,18 @@ pub fn roots_with_extents(ssa: &Ssa, pointers: &Pointers, context: &Context) -> 
             let inputs = ssa.terms[phi].def.operands().into_iter().filter(|&input| ssa.integer(input) != Some(0));
             let inputs: Option<Vec<Knowledge>> =
                 inputs.map(|input| known.get(&pointers.root(ssa, input)).copied()).collect();
-            let knowledge = match inputs {
-                Some(inputs) if inputs.iter().all(|&input| input == Knowledge::Exact) => Some(Knowledge::Exact),
-                Some(_) => Some(Knowledge::Merged),
-                None => assumed.contains(&phi).then_some(Knowledge::Assumed),
+            // What is known only ever goes down.
+            let knowledge =
+                match inputs.filter(|_| matches!(known.get(&phi), Some(Knowledge::Exact | Knowledge::Merged))) {
+                    Some(inputs) if inputs.iter().all(|&input| input == Knowledge::Exact) => Some(Knowledge::Exact),
+                    Some(_) => Some(Knowledge::Merged),
+                    None => assumed.contains(&phi).then_some(Knowledge::Assumed),
+                };
+            let before = match knowledge {
+                Some(knowledge) => known.insert(phi, knowledge),
+                None => known.remove(&phi),
             };
-            changed |= knowledge.map_or(known.remove(&phi), |knowledge| known.insert(phi, knowledge)) != knowledge;
+            changed |= before != knowledge;
         }
     }
     known

@@ -215,8 +215,7 @@ pub fn cases(by_sign: &[Octagon; 3]) -> Vec<Vec<Constraint>> {
     if parts().any(adds_something) {
         return parts().map(telling).collect();
     }
-    let shared: Vec<Constraint> =
-        telling(&whole).into_iter().filter(|constraint| constraint.form().terms().len() > 1).collect();
+    let shared: Vec<Constraint> = telling(&whole).into_iter().filter(is_of_arguments).collect();
     if shared.is_empty() { Vec::new() } else { vec![shared] }
 }
 
