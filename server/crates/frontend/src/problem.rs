@@ -54,8 +54,9 @@ impl Fault {
         Self { severity: Severity::Error, kind: ProblemKind::Limit, span, message }
     }
 
-    pub fn too_deep(span: Span) -> Self {
-        Self::limit(span, format!("this is nested deeper than the limit of {} levels", limits::NESTING))
+    pub fn too_large(span: Span) -> Self {
+        let (levels, tokens) = (limits::NESTING, limits::ITEM_TOKENS);
+        Self::limit(span, format!("this is past the limit of {levels} levels of nesting, or of {tokens} tokens"))
     }
 
     pub fn annotation(severity: Severity, span: Span, message: impl Into<String>) -> Self {

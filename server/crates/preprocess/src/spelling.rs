@@ -29,6 +29,7 @@ impl Spelling {
     }
 
     /// Takes no lock.
+    #[inline]
     pub fn as_str(self) -> &'static str {
         INTERNER.texts[self.0 as usize]
     }

@@ -91,6 +91,7 @@ impl Token {
         Self { spelling, start: range.start, end: range.end, file: FileId::MAIN, bits: mark as u16 }
     }
 
+    #[inline]
     pub fn kind(self) -> TokenKind {
         match self.bits & Self::KIND {
             0 => TokenKind::Identifier,
@@ -105,29 +106,35 @@ impl Token {
         }
     }
 
+    #[inline]
     pub fn text(self) -> &'static str {
         self.spelling.as_str()
     }
 
+    #[inline]
     pub fn range(self) -> Range<u32> {
         self.start..self.end
     }
 
+    #[inline]
     pub fn has_space_before(self) -> bool {
         self.has(Self::SPACE_BEFORE)
     }
 
     /// It is the first token of its line, or the first that a macro in that place produced.
+    #[inline]
     pub fn starts_line(self) -> bool {
         self.has(Self::STARTS_LINE)
     }
 
     /// It starts its line with no indentation, as the braces and heads of functions usually do.
+    #[inline]
     pub fn is_in_first_column(self) -> bool {
         self.has(Self::IN_FIRST_COLUMN)
     }
 
     /// The text at its range is a macro's use, not its spelling.
+    #[inline]
     pub fn is_from_macro_body(self) -> bool {
         self.has(Self::FROM_MACRO_BODY)
     }
@@ -153,10 +160,12 @@ impl Token {
     }
 
     /// All that the token says apart from its place and the space around it, for cache keys within one process.
+    #[inline]
     pub fn shape(self) -> (Spelling, u16) {
         (self.spelling, self.bits & !Self::SPACING)
     }
 
+    #[inline]
     pub(crate) fn has(self, flag: u16) -> bool {
         self.bits & flag != 0
     }

@@ -290,7 +290,7 @@ impl<'a> Checker<'a> {
         let Some(size) = self.types.size(self.types.pointee(pointer.ty)) else {
             return self.unknown(Type::BOOL, span, &[]);
         };
-        let mut bytes = self.integer(size.into(), Type::MATH, span);
+        let (mut bytes, mut bindings) = (self.integer(size.into(), Type::MATH, span), Vec::new());
         if let Some(range) = ranged.map(|ranged| ranged.child(1)) {
             let [low, high] = [0, 1].map(|side| {
                 let bound = self.value(range.child(side));
@@ -298,12 +298,13 @@ impl<'a> Checker<'a> {
             });
             let mut count = self.arithmetic(BinaryOp::Add, high, self.integer(1, Type::MATH, span), span);
             if low.constant() != Some(0) {
+                let low = self.shared(low, &mut bindings);
                 count = self.arithmetic(BinaryOp::Subtract, count, low, span);
                 pointer = self.offset(BinaryOp::Add, pointer, low, span);
             }
             bytes = if size == 1 { count } else { self.arithmetic(BinaryOp::Multiply, count, bytes, span) };
         }
-        self.term(Form::Valid(pointer, bytes), Type::BOOL, span)
+        self.bound(&bindings, self.term(Form::Valid(pointer, bytes), Type::BOOL, span))
     }
 
     /// In ACSL `a < b == c` means `a < b && b == c`.
@@ -323,7 +324,10 @@ impl<'a> Checker<'a> {
         if is_mixed || (operators.len() > 1 && has(&[Comparison::NotEqual])) {
             return self.invalid(node.span(), "a chain of comparisons must run one way, with no `!=`", &[]);
         }
-        let mut chain = None;
+        let (mut chain, mut bindings) = (None, Vec::new());
+        for middle in 1..operands.len() - 1 {
+            operands[middle] = self.shared(operands[middle], &mut bindings);
+        }
         for (pair, op) in operands.windows(2).zip(operators) {
             let span = if operands.len() == 2 {
                 node.span()
@@ -333,6 +337,6 @@ impl<'a> Checker<'a> {
             let link = self.compare(op, pair[0], pair[1], span);
             chain = Some(chain.map_or(link, |before| self.logical(true, before, link, true, node.span())));
         }
-        chain.expect("a comparison has two operands")
+        self.bound(&bindings, chain.expect("a comparison has two operands"))
     }
 }

@@ -42,9 +42,9 @@ impl Checker<'_> {
                     let qualifiers = node.children_of(Kind::Qualifier).map(qualifier);
                     declarator.ty = qualifiers.fold(self.types.pointer_to(ty), Type::qualified);
                     declarator.parameters = None;
-                    self.attributes_of(node, &mut declarator.attributes);
+                    self.inner_attributes(node, ty, &mut declarator.attributes);
                 }
-                Kind::ParenthesizedDeclarator => self.attributes_of(node, &mut declarator.attributes),
+                Kind::ParenthesizedDeclarator => self.inner_attributes(node, ty, &mut declarator.attributes),
                 Kind::ArrayDeclarator => {
                     let length = self.length(node);
                     declarator.ty = self.types.array_of(ty, length);
@@ -61,6 +61,15 @@ impl Checker<'_> {
             next = node.optional(Field::Declarator);
         }
         declarator
+    }
+
+    /// Next to a function type, they may be about that type and not about the function that returns a pointer to it.
+    fn inner_attributes(&mut self, node: Node, outer: Type, attributes: &mut Attributes) {
+        let before = *attributes;
+        self.attributes_of(node, attributes);
+        if outer.is_function() {
+            (attributes.never_returns, attributes.writes_nothing) = (before.never_returns, before.writes_nothing);
+        }
     }
 
     fn length(&mut self, array: Node) -> Length {

@@ -8,6 +8,7 @@ use boundwise_ir::{
 
 use super::Checker;
 use super::constants::wrap;
+use crate::limits;
 use crate::statics::StaticId;
 use crate::typed::{Entry, Expression, Form, Initializer, Term};
 use crate::types::{Bits, Type, Types};
@@ -52,7 +53,7 @@ impl Image {
         let start = first_bit(&field);
         self.erase(start, start + u64::from(field.access.bit_width))?;
         self.0.insert(start, field);
-        Some(())
+        (self.0.len() <= limits::INITIAL_VALUES).then_some(())
     }
 }
 

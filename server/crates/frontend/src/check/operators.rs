@@ -5,7 +5,7 @@ use boundwise_ir::{BinaryOp, Comparison, Role, Span};
 use super::constants::compared;
 use super::{Checker, Mode};
 use crate::syntax::{Node, canonical};
-use crate::typed::{Expression, Form, Update};
+use crate::typed::{Expression, Form, LocalIndex, Update};
 use crate::types::{Shape, Type};
 
 pub fn comparison(operator: &str) -> Option<Comparison> {
@@ -210,8 +210,7 @@ impl<'a> Checker<'a> {
         let may_drop = landmarks == self.landmarks;
         match second {
             Some(otherwise) => self.choice(tested, first, otherwise, may_drop, span),
-            None if tested.constant().is_some() => self.choice(tested, tested, first, may_drop, span),
-            None => self.bind([tested], |this, [tested]| this.choice(tested, tested, first, false, span)),
+            None => self.bind([tested], |this, [tested]| this.choice(tested, tested, first, may_drop, span)),
         }
     }
 
@@ -258,10 +257,31 @@ impl<'a> Checker<'a> {
         values: [Expression<'a>; N],
         body: impl FnOnce(&mut Self, [Expression<'a>; N]) -> Expression<'a>,
     ) -> Expression<'a> {
-        let bindings = values.map(|value| (self.hidden_local(value.ty, value.span), value));
-        let reads = bindings.map(|(local, value)| self.read_local(local, value.span));
+        let mut bindings = Vec::new();
+        let reads = values.map(|value| self.shared(value, &mut bindings));
         let body = body(self, reads);
-        self.term(Form::Bind(self.arena.alloc(bindings), body), body.ty, body.span)
+        self.bound(&bindings, body)
+    }
+
+    /// What stands for a value that is used more than once, within [`Self::bound`].
+    pub(super) fn shared(
+        &mut self,
+        value: Expression<'a>,
+        bindings: &mut Vec<(LocalIndex, Expression<'a>)>,
+    ) -> Expression<'a> {
+        if value.constant().is_some() {
+            return value;
+        }
+        let local = self.hidden_local(value.ty, value.span);
+        bindings.push((local, value));
+        self.read_local(local, value.span)
+    }
+
+    pub(super) fn bound(&self, bindings: &[(LocalIndex, Expression<'a>)], body: Expression<'a>) -> Expression<'a> {
+        if bindings.is_empty() {
+            return body;
+        }
+        self.term(Form::Bind(self.arena.alloc_slice_copy(bindings), body), body.ty, body.span)
     }
 
     /// `None` after reporting that it cannot be assigned to.

@@ -6,7 +6,7 @@ use super::{Checker, Mode};
 use crate::limits;
 use crate::problem::Fault;
 use crate::syntax::{Field, Kind, Node};
-use crate::typed::{Arm, Block, Expression, Form, If, Jump, LabelIndex, Live, Statement};
+use crate::typed::{Arm, Block, Expression, Form, If, Jump, LabelIndex, Live, Statement, Term};
 use crate::types::Type;
 
 impl<'a> Checker<'a> {
@@ -154,6 +154,7 @@ impl<'a> Checker<'a> {
                 Form::Not(inner) | Form::Convert(inner) => parts.push(inner),
                 Form::Compare(_, left, right) if right.constant().is_some() => parts.push(left),
                 Form::Int(_) => has_constant = true,
+                Form::Load(&Term { form: Form::Static(id), .. }) => has_constant |= self.statics[id].constant.is_some(),
                 _ => {}
             }
         }

@@ -95,14 +95,16 @@ impl Checker<'_> {
             let Attributes { is_packed, alignment, .. } = specifiers.attributes;
             let is_microsoft = self.types.target.system == System::Windows;
             let is_written_here = node.field(Field::Specifiers).children_of(Kind::RecordSpecifier).next().is_some();
-            let is_anonymous = |record: &Record| is_microsoft || (record.tag.is_none() && is_written_here);
+            let is_anonymous = |record: &Record| {
+                record.members.is_some() && (is_microsoft || (record.tag.is_none() && is_written_here))
+            };
             if self.types.record(specifiers.ty).is_some_and(is_anonymous) || specifiers.ty.is_unknown() {
                 slots.push(Slot { name: None, ty: specifiers.ty, width: None, is_packed, alignment });
             }
         }
         for member in declarators {
             let declarator = self.declarator_of(member, &specifiers);
-            let mut ty = declarator.ty;
+            let mut ty = self.complete_member(declarator.ty, member);
             if member.optional(Field::Width).is_some() && self.unit.flags().unsigned_bit_fields {
                 ty = self.unsigned_unless_said(ty, node.field(Field::Specifiers));
             }
@@ -121,6 +123,17 @@ impl Checker<'_> {
             slots.push(Slot { name: declarator.name.map(Node::spelling), ty, width, is_packed, alignment });
         }
         is_known
+    }
+
+    /// The unknown type in place of an incomplete one, so that no record comes to hold itself.
+    fn complete_member(&mut self, ty: Type, member: Node) -> Type {
+        let innermost =
+            std::iter::successors(Some(ty), |&ty| Some(self.types.elements(ty)?.element)).last().unwrap_or(ty);
+        if self.types.record(innermost).is_none_or(|record| record.members.is_some()) {
+            return ty;
+        }
+        self.report_missing_member(innermost, member);
+        Type::UNKNOWN
     }
 
     /// The type of a bit-field under `-funsigned-bitfields`. Whether a typedef said `signed` is known only for those of

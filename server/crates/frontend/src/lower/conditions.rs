@@ -59,6 +59,10 @@ impl<'a> Lowerer<'a, '_> {
                 self.effect(first);
                 self.branch(second, then, otherwise);
             }
+            Form::Bind(bindings, body) => {
+                self.bind_all(bindings, condition.span);
+                self.branch(body, then, otherwise);
+            }
             // An assumed `\valid` informs the side where it is true, and says nothing of the other.
             Form::Valid(pointer, bytes) if self.refuted.is_some() => {
                 let (pointer, bytes) = (self.operand(pointer), self.operand(bytes));

@@ -8,7 +8,7 @@ use boundwise_ir::{
 use super::places::Place;
 use super::{Home, Lowerer, carrier, converted_constant, integer};
 use crate::limits;
-use crate::typed::{Expression, Form, Update};
+use crate::typed::{Expression, Form, LocalIndex, Update};
 use crate::types::{Shape, Type};
 
 impl<'a> Lowerer<'a, '_> {
@@ -128,10 +128,7 @@ impl<'a> Lowerer<'a, '_> {
                 return self.call(term, call, result).map_or(Rvalue::Unknown, Rvalue::Use);
             }
             Form::Bind(bindings, body) => {
-                let values = self.in_any_order(bindings, span, |this, &(_, value)| this.operand(value));
-                for (&(local, _), value) in bindings.iter().zip(values) {
-                    self.bind(local, value);
-                }
+                self.bind_all(bindings, span);
                 return self.rvalue(body);
             }
             Form::Statements(block, Some(last)) => {
@@ -170,6 +167,13 @@ impl<'a> Lowerer<'a, '_> {
             | Form::Member(..)
             | Form::CompoundLiteral(..) => self.address(term),
         })
+    }
+
+    pub(super) fn bind_all(&mut self, bindings: &[(LocalIndex, Expression<'a>)], span: Span) {
+        let values = self.in_any_order(bindings, span, |this, &(_, value)| this.operand(value));
+        for (&(local, _), value) in bindings.iter().zip(values) {
+            self.bind(local, value);
+        }
     }
 
     fn is_checked(&self, op: BinaryOp, ty: Type) -> bool {

@@ -88,14 +88,14 @@ pub fn clauses(
         }
         let condition = &tokens[start..range.end];
         let mut source = Source::new(condition, &classify(condition, unit.flags()), annotation.offset + start as u32);
-        outline_expression(&mut source, scope);
+        let outline = outline_expression(&mut source, scope);
         let span = span(range);
-        match parse_condition(&source) {
+        match if outline.is_too_large { Err(Failure::TooLarge) } else { parse_condition(&source) } {
             Ok(tree) => {
                 let text = text::as_written(unit, tokens[start - 1], without_outer_parentheses(condition));
                 clauses.push(Clause { kind, span, text, parsed: Parsed { source, tree } });
             }
-            Err(Failure::TooDeep) => faults.push(Fault::too_deep(span)),
+            Err(Failure::TooLarge) => faults.push(Fault::too_large(span)),
             Err(Failure::Syntax) => {
                 faults.push(Fault::annotation(Severity::Error, span, "cannot parse this clause, so it is ignored"));
             }

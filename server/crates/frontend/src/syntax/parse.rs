@@ -24,7 +24,7 @@ const LONG_BODY: usize = 4000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Failure {
     Syntax,
-    TooDeep,
+    TooLarge,
 }
 
 /// The trees of declarations, by their skeletons.
@@ -52,7 +52,7 @@ pub fn parse_condition(source: &Source) -> Result<Arc<Tree>, Failure> {
 
 fn parse_alone(text: &str) -> Result<Arc<Tree>, Failure> {
     let tree = run_parser(text, None).ok_or(Failure::Syntax)?;
-    Tree::copy_of(&tree).map(Arc::new).ok_or(Failure::TooDeep)
+    Tree::copy_of(&tree).map(Arc::new).ok_or(Failure::TooLarge)
 }
 
 /// The parse of a function definition, kept for its next version.
@@ -156,7 +156,7 @@ fn parse_again(text: String, source: &Source, earlier: Option<&Kept>, work: &mut
         None => work.parsed_tokens += source.words.len() as u32,
     }
     let full = run_parser(&text, edited.as_ref()).ok_or(Failure::Syntax)?;
-    let tree = Arc::new(Tree::copy_of(&full).ok_or(Failure::TooDeep)?);
+    let tree = Arc::new(Tree::copy_of(&full).ok_or(Failure::TooLarge)?);
     let is_worth_keeping = earlier.is_some() || source.words.len() >= LONG_BODY;
     Ok(Kept { tree, skeleton: key, editable: is_worth_keeping.then(|| Arc::new((text, full))) })
 }

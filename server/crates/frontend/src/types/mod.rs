@@ -355,6 +355,7 @@ impl Types {
         let deeper = |left, right| limits::deeper(|| self.are_compatible(left, right));
         left.qualifiers == right.qualifiers
             && match (left.shape, right.shape) {
+                (left, right) if left == right => true,
                 (Shape::Pointer(left), Shape::Pointer(right)) => deeper(self.pointees[left], self.pointees[right]),
                 (Shape::Array(left), Shape::Array(right))
                 | (Shape::Vector(left), Shape::Vector(right))
@@ -372,7 +373,7 @@ impl Types {
                     deeper(left.result, right.result)
                         && (have_same_parameters || !left.is_prototype || !right.is_prototype)
                 }
-                (left, right) => left == right,
+                _ => false,
             }
     }
 }

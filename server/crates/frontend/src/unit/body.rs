@@ -83,14 +83,14 @@ impl Attempt {
     fn parse(&mut self, frame: &Frame, head: &Head, mut source: Source) -> Result<Parsed, String> {
         let outline = outline(&mut source, &|name| frame.catalog.meaning(name, head.item));
         let name = frame.catalog.items[head.item].name.map_or(Span { start: 0, end: 1 }, |(_, span)| span);
-        let result = match (outline.is_too_deep, outline.has_nested_function) {
-            (true, _) => Err(Failure::TooDeep),
+        let result = match (outline.is_too_large, outline.has_nested_function) {
+            (true, _) => Err(Failure::TooLarge),
             (_, true) => Err(Failure::Syntax),
             _ => parse_definition(&source, &outline, self.kept.as_ref(), &mut self.faults, &mut self.work),
         };
         let fault = match result {
             Ok(kept) => return Ok(Parsed { source, tree: self.kept.insert(kept).tree.clone() }),
-            Err(Failure::TooDeep) => Fault::too_deep(name),
+            Err(Failure::TooLarge) => Fault::too_large(name),
             Err(_) if outline.has_nested_function => {
                 Fault::unsupported(name, "a function within a function is not supported")
             }

@@ -68,7 +68,7 @@ fn frame(stream: &Stream, earlier: Option<&Forest>, work: &mut Work) -> (Frame, 
             item.has_annotation,
         );
         work.declarations += 1;
-        let tree = if item.is_too_deep { Err(Failure::TooDeep) } else { forest.parse(&source, earlier, work) };
+        let tree = if item.is_too_large { Err(Failure::TooLarge) } else { forest.parse(&source, earlier, work) };
         let understood = match tree {
             Ok(tree) => check(&mut checker, id, item, &Parsed { source, tree }),
             Err(failure) => {
@@ -101,7 +101,7 @@ fn syntax_fault(failure: Failure, source: &Source) -> Option<Fault> {
     let is_macro = source.tokens.first().is_some_and(|first| first.is_after_missing_include())
         && source.words.iter().find(|&&word| word != Word::Storage) == Some(&Word::Identifier);
     match failure {
-        Failure::TooDeep => Some(Fault::too_deep(source.span(0..1))),
+        Failure::TooLarge => Some(Fault::too_large(source.span(0..1))),
         Failure::Syntax => {
             (!is_macro).then(|| Fault::syntax(span, "cannot parse this declaration, so what it declares is unknown"))
         }

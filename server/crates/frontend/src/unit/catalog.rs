@@ -37,7 +37,7 @@ pub struct Item {
     /// It counts even if nothing mentions it.
     pub is_root: bool,
     pub is_loaded: bool,
-    pub is_too_deep: bool,
+    pub is_too_large: bool,
     pub has_annotation: bool,
     /// Of all but its body, once it is loaded.
     pub head_key: Fingerprint,
@@ -86,11 +86,11 @@ impl Survey {
         let mut survey = Self { catalog, starts: Vec::new(), heads: Vec::new() };
         for extent in split.extents {
             let mut parses = |(source, outline): &(Source, Outline)| {
-                !outline.is_too_deep && !outline.runs_on && forest.parse(source, earlier, work).is_ok()
+                !outline.is_too_large && !outline.runs_on && forest.parse(source, earlier, work).is_ok()
             };
             let head = survey.head(stream, &extent);
             let Range { start, end } = extent.tokens;
-            if stream.tokens[end - 1].file != FileId::MAIN || head.1.is_too_deep || parses(&head) {
+            if stream.tokens[end - 1].file != FileId::MAIN || head.1.is_too_large || parses(&head) {
                 survey.add(stream, &extent, head);
                 continue;
             }
@@ -173,7 +173,7 @@ impl Survey {
             is_listed,
             is_root: is_listed || is_assembly || (is_definition && (is_external || is_exposed)),
             is_loaded: false,
-            is_too_deep: outline.is_too_deep,
+            is_too_large: outline.is_too_large,
             has_annotation: !source.annotations.is_empty(),
             head_key: Fingerprint::default(),
         });

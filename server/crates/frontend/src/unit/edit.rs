@@ -35,12 +35,25 @@ pub fn follow(old: &Version, files: &Files, edits: &[(Range<u32>, &str)]) -> Ver
             let path = &preprocessed.file(FileId::MAIN).path;
             return build(preprocess_text(files, path, &text, preprocessed.flags()), Some(old), true);
         };
-        preprocessed = edited.unit;
-        for splice in edited.splices.iter().rev() {
-            local = local.and_then(|local| local.with(splice, &old.frame.catalog));
+        let (at_edit, below) = edited.splices.split_at(edited.splices.len().min(1));
+        let below = below.iter().flat_map(|splice| narrowed(splice, &preprocessed, &edited.unit));
+        for splice in at_edit.iter().cloned().chain(below).rev() {
+            local = local.and_then(|local| local.with(&splice, &old.frame.catalog));
         }
+        preprocessed = edited.unit;
     }
     local.and_then(|local| local.lower(old, &preprocessed)).unwrap_or_else(|| build(preprocessed, Some(old), false))
+}
+
+/// One splice may reach from a `__LINE__` in one function to another in the next. This gives the tokens that differ.
+fn narrowed(splice: &Splice, old: &preprocess::Unit, new: &preprocess::Unit) -> Vec<Splice> {
+    if splice.old.len() != splice.new.len() {
+        return vec![splice.clone()];
+    }
+    let indices = splice.old.clone().zip(splice.new.clone());
+    let pairs = old.tokens(splice.old.clone()).zip(new.tokens(splice.new.clone())).zip(indices);
+    let changed = pairs.filter(|((old, new), _)| old.shape() != new.shape());
+    changed.map(|(_, (old, new))| Splice { old: old..old + 1, new: new..new + 1 }).collect()
 }
 
 /// A range that lies outside the text or splits a character is moved to the nearest that does not.

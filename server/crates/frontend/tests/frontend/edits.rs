@@ -104,6 +104,14 @@ fn comments_and_space_change_no_function() {
 }
 
 #[test]
+fn a_new_line_lowers_only_the_functions_that_use_their_line() {
+    let source = "int a(void) { return __LINE__; } int b(void) { return 0; } int c(void) { return __LINE__; }";
+    let (files, mut unit) = with_header("", &format!("void f(void) {{ {} }}\n{source}", "; ".repeat(500)));
+    let (work, renewed) = replace(&files, &mut unit, "; ", ";\n");
+    assert_eq!((work.declarations, renewed), (0, vec!["a".to_owned(), "c".to_owned()]));
+}
+
+#[test]
 fn several_edits_are_lowered_once() {
     let (files, unit) = with_header(HEADER, SOURCE);
     let at = |text| SOURCE.find(text).unwrap() as u32;

@@ -48,6 +48,13 @@ fn what_is_past_a_limit_costs_only_its_own_item() {
 }
 
 #[test]
+fn what_could_loop_or_double_does_not() {
+    let chain = (0..60).fold("x".to_owned(), |inner, _| format!("(0 <= {inner} <= 1)"));
+    assert_eq!(run(&clean(&format!("void f(int x) {{ /*@ assert {chain}; */ }}")), "f", &[5]), Ok(None));
+    assert_eq!(lower("struct s { struct s inner[1]; } whole = {1};").problems().len(), 1);
+}
+
+#[test]
 fn the_list_of_problems_is_bounded() {
     let problems = lower(&"int = ;\n".repeat(500)).problems();
     assert!(problems.len() == 101 && problems[100].message.contains("limit"));

@@ -72,6 +72,12 @@ fn a_prototype_gathers_all_its_declarations() {
 }
 
 #[test]
+fn an_attribute_of_a_returned_pointer_is_not_the_functions() {
+    let unit = clean("void (__attribute__((noreturn)) *handler(void))(void); void f(void) { handler(); }");
+    assert!(!prototype(&unit, "handler").no_return);
+}
+
+#[test]
 fn static_locals_are_named_after_their_function() {
     let unit = clean("void f(void) { static int n; { static int n; } }");
     assert_eq!(

@@ -61,11 +61,13 @@ impl Slot {
         self.first_token + self.chunk.tokens.len() as u32
     }
 
+    #[inline]
     pub fn moved_range(&self, range: &Range<u32>) -> Range<u32> {
         let shift = self.start.wrapping_sub(self.chunk.start);
         range.start.wrapping_add(shift)..range.end.wrapping_add(shift)
     }
 
+    #[inline]
     pub fn moved_token(&self, mut token: Token) -> Token {
         if token.file == FileId::MAIN {
             Range { start: token.start, end: token.end } = self.moved_range(&token.range());

@@ -34,7 +34,7 @@ pub struct Outline {
     /// A second type starts in the first column, as when the semicolon after a struct is missing.
     pub runs_on: bool,
     pub missing_braces: usize,
-    pub is_too_deep: bool,
+    pub is_too_large: bool,
     pub has_nested_function: bool,
 }
 
@@ -68,9 +68,10 @@ pub fn outline(source: &mut Source, outside: &dyn Fn(Spelling) -> Option<Meaning
 }
 
 /// Marks the typedef names of a source that is one expression.
-pub fn outline_expression(source: &mut Source, outside: &dyn Fn(Spelling) -> Option<Meaning>) {
+pub fn outline_expression(source: &mut Source, outside: &dyn Fn(Spelling) -> Option<Meaning>) -> Outline {
     let mut outliner = Outliner::new(source, outside);
     outliner.expression(Word::End);
+    outliner.outline
 }
 
 struct Outliner<'a> {
@@ -87,7 +88,11 @@ struct Outliner<'a> {
 impl<'a> Outliner<'a> {
     fn new(source: &'a mut Source, outside: &'a dyn Fn(Spelling) -> Option<Meaning>) -> Self {
         let (scopes, outline) = Default::default();
-        Self { source, outside, scopes, at: 0, depth: 0, within_expressions: 0, outline }
+        let mut outliner = Self { source, outside, scopes, at: 0, depth: 0, within_expressions: 0, outline };
+        if outliner.source.words.len() > limits::ITEM_TOKENS {
+            outliner.give_up();
+        }
+        outliner
     }
 
     fn word(&self) -> Word {
@@ -137,7 +142,7 @@ impl<'a> Outliner<'a> {
     }
 
     fn give_up(&mut self) {
-        self.outline.is_too_deep = true;
+        self.outline.is_too_large = true;
         self.at = self.source.words.len();
     }
 
