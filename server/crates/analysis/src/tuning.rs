@@ -39,16 +39,16 @@ pub const NARROWINGS: usize = 2;
 
 /// The rest is in the relational domains' units of work, of a few nanoseconds each. For one pack, by its size:
 pub const PACK_WORK: Budget = Budget { base: 2_000_000, each: 8_000 };
-/// For one rung on one slice.
-pub const RUNG_WORK: u64 = 12_000_000;
+/// For one rung on one slice. A goal that depends on memory gets a small part of it.
+pub const RUNG_WORK: u64 = 10_000_000;
 /// For the deep pass on a function's asserts and contracts, by their number.
-pub const CLAIM_WORK: Budget = Budget { base: 50_000_000, each: 2_000_000 };
+pub const CLAIM_WORK: Budget = Budget { base: 40_000_000, each: 100_000 };
 /// For the deep pass on a function's run-time checks, by their number.
-pub const CHECK_WORK: Budget = Budget { base: 2_000_000, each: 100_000 };
+pub const CHECK_WORK: Budget = Budget { base: 1_500_000, each: 20_000 };
 /// What cutting out a slice is charged, by its size.
 pub const SLICING_WORK: Budget = Budget { base: 5_000, each: 300 };
 /// For finding a precondition, a recursive summary or a hint's invariant.
-pub const RELATE_WORK: u64 = 6_000_000;
+pub const RELATE_WORK: u64 = 3_000_000;
 /// The most atoms in a slice, at the first and second try.
 pub const SLICE_SIZES: [usize; 2] = [12, 48];
 pub const ROUNDS_UNROLLED: usize = 130;

@@ -27,6 +27,7 @@ fn open(check: &Check, detail: &Detail) -> String {
         _ => format!("`{goal}`"),
     };
     let mut message = match (check.verdict, check.kind.is_claim()) {
+        (_, true) if detail.is_trap => format!("cannot prove that this assert of {claim} is never reached"),
         (Verdict::Fails, true) => format!("{claim} is always false"),
         (Verdict::Fails, false) => format!("it is never true that {goal}"),
         (_, true) => format!("cannot prove {claim}"),
@@ -36,7 +37,7 @@ fn open(check: &Check, detail: &Detail) -> String {
         let _ = write!(message, ": here {}", detail.known);
     }
     match &detail.counterexample {
-        Some(run) if check.verdict != Verdict::Fails => message += &failing_run(run),
+        Some(run) if check.verdict != Verdict::Fails || detail.is_trap => message += &failing_run(run),
         None if detail.gave_up => message += "; the deep pass gave up at its limit of work",
         _ => {}
     }

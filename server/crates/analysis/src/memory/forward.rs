@@ -227,7 +227,7 @@ impl Forwarder<'_> {
             }
             break match version {
                 _ if version == anchored => self.at_anchor(cell, version),
-                Version::Entry => self.unknown(cell, place.anchor, Cause::Input, None),
+                Version::Entry => self.unknown(cell, place.anchor, Cause::Memory, None),
                 Version::Merge(block) => self.merge(cell, block),
                 Version::After(at) => {
                     self.refresh_effect(at);
@@ -346,7 +346,7 @@ impl Forwarder<'_> {
         if is_own_root && is_object {
             return match self.global_of(&place) {
                 Some(global) if self.context.entry.at_start => self.initial(global, cell),
-                _ => self.unknown(cell, place.anchor, Cause::Input, None),
+                _ => self.unknown(cell, place.anchor, Cause::Memory, None),
             };
         }
         let roots: Option<Vec<(Term, Scalar)>> = if is_object {
@@ -361,11 +361,11 @@ impl Forwarder<'_> {
             targets.map(|(object, start)| Some((leaf(object)?, start.add(place.offsets)))).collect()
         };
         let Some(roots) = roots.filter(|roots| (1..=tuning::CELLS_READ_ONE_BY_ONE).contains(&roots.len())) else {
-            return self.unknown(cell, place.anchor, Cause::Input, None);
+            return self.unknown(cell, place.anchor, Cause::Memory, None);
         };
         if !self.last {
             self.outcome.put_off = true;
-            return self.unknown(cell, place.anchor, Cause::Input, None);
+            return self.unknown(cell, place.anchor, Cause::Memory, None);
         }
         let mut cells = Vec::new();
         for (root, offsets) in roots {
@@ -373,7 +373,7 @@ impl Forwarder<'_> {
             let offsets = offsets.meet(Scalar::range(0, size - access.bytes()));
             let step = offsets.congruence().0.max(1);
             if offsets.is_bottom() {
-                return self.unknown(cell, place.anchor, Cause::Input, None);
+                return self.unknown(cell, place.anchor, Cause::Memory, None);
             } else if (offsets.high() - offsets.low()) / step < tuning::CELLS_READ_ONE_BY_ONE as i128 {
                 for offset in (offsets.low()..=offsets.high()).step_by(step as usize) {
                     cells.push(self.cell_within(root, Scalar::constant(offset), access));

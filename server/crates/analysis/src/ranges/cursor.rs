@@ -216,10 +216,11 @@ impl<'a> Cursor<'a> {
             }
             (Comparison::Equal, true) | (Comparison::NotEqual, false) => (second.meet(numbers), first.meet(numbers)),
             (Comparison::Equal | Comparison::NotEqual, _) => return Some(()),
-            (_, true) => FloatRange::refine_less(first.meet(numbers), second.meet(numbers), false),
+            (_, true) => FloatRange::refine_less(first.meet(numbers), second.meet(numbers), op == Comparison::Less),
             // The test also fails for a NaN, and then says nothing of the other side.
             (_, false) => {
-                let (new_second, new_first) = FloatRange::refine_less(second.meet(numbers), first.meet(numbers), false);
+                let (new_second, new_first) =
+                    FloatRange::refine_less(second.meet(numbers), first.meet(numbers), op == Comparison::LessOrEqual);
                 let keep = |new: FloatRange, old: FloatRange, other: FloatRange| match other.may_be_nan() {
                     true => old,
                     false if old.may_be_nan() => new.join(FloatRange::constant(f64::NAN)),

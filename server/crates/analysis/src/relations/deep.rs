@@ -9,8 +9,8 @@ use boundwise_ir::{ClaimId, Fingerprint};
 use super::engine::{self, Solution, Strategy};
 use super::forms::Width;
 use super::record::Answer;
-use super::slice::{Slice, Slicer};
-use super::steps::Tag;
+use super::slice::{Outlook, Slice, Slicer};
+use super::steps::{Rule, Step, Tag};
 use super::system::{Legend, System, cut_down};
 use super::translate::translate;
 use super::{Related, Request, Setting};
@@ -66,7 +66,7 @@ impl Rung {
     }
 
     fn strategy(self) -> Strategy {
-        let plain = Strategy { is_deep: true, paths: 8, peeled: 1, budget: tuning::RUNG_WORK, ..Strategy::PLAIN };
+        let plain = Strategy { is_deep: true, paths: 8, peeled: 1, ..Strategy::PLAIN };
         let apart = Strategy { paths: 32, flags: true, origins: true, ..plain };
         match self {
             Self::Polyhedra => plain,
@@ -114,6 +114,8 @@ pub struct Deep<'a> {
     setting: Setting<'a>,
     slicer: Slicer<'a>,
     pub budget: u64,
+    /// The heads of the loops that are known to end within the rounds that can be unrolled.
+    pub short_loops: Vec<Block>,
 }
 
 /// The steps that ask about a goal, and the atoms that it plainly depends on.
@@ -121,6 +123,7 @@ struct Question {
     steps: Vec<usize>,
     seeds: Vec<Var>,
     last: Block,
+    outlook: Outlook,
 }
 
 type Outcomes = BTreeMap<Goal, Settled>;
@@ -132,7 +135,7 @@ fn is_open(outcomes: &Outcomes, goal: &Goal) -> bool {
 impl<'a> Deep<'a> {
     pub fn new(graph: &'a Graph, ranges: &'a Ranges, requests: &[Request], budget: u64, setting: Setting<'a>) -> Self {
         let slicer = Slicer::new(graph, translate(graph, ranges, Width::Wide, requests).steps);
-        Self { graph, ranges, setting, slicer, budget }
+        Self { graph, ranges, setting, slicer, budget, short_loops: Vec::new() }
     }
 
     fn questions(&self, goals: &[Goal]) -> BTreeMap<Goal, Question> {
@@ -142,7 +145,9 @@ impl<'a> Deep<'a> {
             .collect();
         let mut questions: BTreeMap<Goal, Question> = goals
             .iter()
-            .map(|&goal| (goal, Question { steps: Vec::new(), seeds: Vec::new(), last: Block(0) }))
+            .map(|&goal| {
+                (goal, Question { steps: Vec::new(), seeds: Vec::new(), last: Block(0), outlook: Outlook::Poor })
+            })
             .collect();
         for (index, placed) in self.slicer.steps.iter().enumerate() {
             let goal = match placed.tag {
@@ -161,7 +166,16 @@ impl<'a> Deep<'a> {
             });
         }
         questions.retain(|_, question| !question.steps.is_empty());
+        for (goal, question) in &mut questions {
+            let start = if let Goal::Claim(_, start) = *goal { start } else { question.last };
+            question.outlook = self.slicer.outlook(&question.seeds, start);
+        }
         questions
+    }
+
+    /// Whether the goal depends on nothing but what the function is given and computes.
+    pub fn is_clear(&self, goal: Goal) -> bool {
+        self.questions(&[goal]).values().all(|question| question.outlook == Outlook::Clear)
     }
 
     /// Tries the `goals` in their order. Each of the `riders` is settled if a slice happens to prove it.
@@ -171,6 +185,13 @@ impl<'a> Deep<'a> {
         let mut tried: Vec<(Fingerprint, Vec<Goal>)> = Vec::new();
         for most in tuning::SLICE_SIZES {
             for (goal, question) in goals.iter().filter_map(|goal| Some((*goal, questions.get(goal)?))) {
+                let is_second_try = most != tuning::SLICE_SIZES[0];
+                if (is_second_try && question.outlook < Outlook::Clear)
+                    || (question.outlook == Outlook::Poor
+                        && (outcomes.contains_key(&goal) || matches!(goal, Goal::Check(_))))
+                {
+                    continue;
+                }
                 if self.budget == 0 {
                     outcomes.entry(goal).or_insert(Settled::GaveUp);
                 }
@@ -193,7 +214,12 @@ impl<'a> Deep<'a> {
                 let (covered, asked): (Vec<Goal>, Vec<&[usize]>) =
                     covered.map(|(goal, question)| (*goal, &question.steps[..])).unzip();
                 if let Some((system, legend)) = self.system(&slice, &asked.concat()) {
-                    self.climb(&system, &legend, goal, &covered, rungs, &mut outcomes)?;
+                    let (rungs, allowance) = match question.outlook {
+                        Outlook::Poor => (&rungs[..1], tuning::RUNG_WORK / 80),
+                        Outlook::Clouded => (&rungs[..rungs.len().min(3)], tuning::RUNG_WORK / 20),
+                        Outlook::Clear => (rungs, tuning::RUNG_WORK),
+                    };
+                    self.climb((&system, &legend), goal, &covered, (rungs, allowance), &mut outcomes)?;
                 }
                 tried.push((
                     identity,
@@ -206,19 +232,39 @@ impl<'a> Deep<'a> {
 
     fn climb(
         &mut self,
-        system: &System,
-        legend: &Legend,
+        (system, legend): (&System, &Legend),
         goal: Goal,
         covered: &[Goal],
-        rungs: &[Rung],
+        (rungs, allowance): (&[Rung], u64),
         outcomes: &mut Outcomes,
     ) -> Result<(), Cancelled> {
-        let has_loops = system.nodes.iter().any(|node| node.loop_end.is_some());
-        for &rung in rungs.iter().filter(|&&rung| has_loops || rung <= Rung::Flags) {
+        let steps_of_loop = |head: usize| {
+            system.nodes[head]
+                .loop_end
+                .map(|end| &system.steps[system.nodes[head].steps.start..system.nodes[end].steps.end])
+        };
+        let in_loops = || (0..system.nodes.len()).filter_map(steps_of_loop).flatten();
+        let has_loops = in_loops().any(|step| matches!(step, Step::Copy(_)));
+        let is_fixed = !system.steps.iter().any(|step| matches!(step, Step::Define(_, rule, _) if **rule == Rule::Any));
+        let may_end_soon = is_fixed || legend.steps.iter().any(|(at, _)| self.short_loops.contains(&at.block));
+        let (mut is_crowded, mut has_run_out) = (true, false);
+        for &rung in rungs {
+            let is_of_use = match rung {
+                Rung::Polyhedra => true,
+                Rung::Flags => (has_loops || is_crowded) && !has_run_out,
+                Rung::Affine => has_loops || has_run_out,
+                Rung::Unrolling => has_loops && may_end_soon,
+                _ => has_loops && !has_run_out,
+            };
+            if !is_of_use {
+                continue;
+            }
             if !is_open(outcomes, &goal) || self.budget == 0 {
                 break;
             }
-            let Some(solution) = self.run(system, rung)? else { continue };
+            let Some(solution) = self.run(system, rung, allowance)? else { continue };
+            is_crowded = solution.is_crowded;
+            has_run_out |= rung == Rung::Polyhedra && solution.answers.is_none();
             for &goal in covered {
                 let outcome = solution.answers.as_ref().map_or(Settled::GaveUp, |answers| {
                     let violation = answers.iter().find_map(|(step, answer)| match answer {
@@ -242,10 +288,9 @@ impl<'a> Deep<'a> {
         (!steps.is_empty()).then(|| cut_down(&self.graph.flow, &|block| self.ranges.is_left(block), steps))
     }
 
-    fn run(&mut self, system: &System, rung: Rung) -> Result<Option<Arc<Solution>>, Cancelled> {
+    fn run(&mut self, system: &System, rung: Rung, allowance: u64) -> Result<Option<Arc<Solution>>, Cancelled> {
         let Some((number, solve)) = rung.solver(self.setting.domains) else { return Ok(None) };
-        let strategy = rung.strategy();
-        let strategy = Strategy { budget: strategy.budget.min(self.budget), ..strategy };
+        let strategy = Strategy { budget: allowance.min(self.budget), ..rung.strategy() };
         let key = Fingerprint::of(&(system, strategy, number));
         let solution = self
             .setting
@@ -265,7 +310,7 @@ impl<'a> Deep<'a> {
         let placed = &self.slicer.steps[index];
         let slice = self.slicer.slice(&placed.step.reads(), placed.at.block, tuning::SLICE_SIZES[1]);
         let Some((system, legend)) = self.system(&slice, &[index]) else { return Ok(None) };
-        let solution = self.run(&system, rung)?;
+        let solution = self.run(&system, rung, tuning::RUNG_WORK)?;
         Ok(solution.as_ref().and_then(|solution| solution.answers.as_ref()).map(|answers| {
             let related = answers.iter().find_map(|(step, answer)| match answer {
                 Answer::Related(hull, each) if legend.steps[*step].1 == Tag::Request(request) => {

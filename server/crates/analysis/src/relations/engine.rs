@@ -52,6 +52,8 @@ pub struct Solution {
     /// Sorted by step, and only for those with something to say. `None` if the budget ran out.
     pub answers: Option<Vec<(usize, Answer)>>,
     pub work: u64,
+    /// Some states were joined because there were too many.
+    pub is_crowded: bool,
 }
 
 enum Halt {
@@ -72,7 +74,7 @@ const STEP_WORK: usize = 20;
 pub fn solve<D: Relational>(system: &System, strategy: &Strategy, cancel: &Cancel) -> Result<Solution, Cancelled> {
     let start = work::spent();
     let Some(liveness) = system.liveness(strategy.budget / STEP_WORK as u64) else {
-        return Ok(Solution { answers: None, work: strategy.budget });
+        return Ok(Solution { answers: None, work: strategy.budget, is_crowded: false });
     };
     let transfer = Transfer { is_deep: strategy.is_deep, scratch: system.variables };
     let mut engine = Engine::<D> {
@@ -86,6 +88,7 @@ pub fn solve<D: Relational>(system: &System, strategy: &Strategy, cancel: &Cance
         recorder: Recorder::new(system, transfer),
         limit: start + strategy.budget,
         depth: 0,
+        is_crowded: false,
         cancel,
     };
     let answers = match engine.sweep(0, system.nodes.len() - 1, Some(D::top()), true) {
@@ -93,7 +96,7 @@ pub fn solve<D: Relational>(system: &System, strategy: &Strategy, cancel: &Cance
         Err(Halt::Exhausted) => None,
         Err(Halt::Cancelled) => return Err(Cancelled),
     };
-    Ok(Solution { answers, work: work::spent() - start })
+    Ok(Solution { answers, work: work::spent() - start, is_crowded: engine.is_crowded })
 }
 
 #[derive(Clone)]
@@ -126,6 +129,7 @@ struct Engine<'a, D> {
     recorder: Recorder<'a, D>,
     limit: u64,
     depth: usize,
+    is_crowded: bool,
     cancel: &'a Cancel,
 }
 
@@ -198,22 +202,23 @@ impl<D: Relational> Engine<'_, D> {
     }
 
     /// Drops the states that others cover, and joins neighbours, which differ in their oldest branch, until they fit.
-    fn reduce(&self, paths: Vec<Path<D>>) -> Vec<Path<D>> {
+    fn reduce(&mut self, paths: Vec<Path<D>>) -> Vec<Path<D>> {
         let join = |left: Path<D>, right: Path<D>| Path { state: left.state.join(&right.state), ..left };
         if self.strategy.paths == 1 {
             return paths.into_iter().reduce(join).into_iter().collect();
         }
         let mut kept: Vec<Path<D>> = Vec::new();
         for path in paths {
-            let is_in_budget = work::spent() <= self.limit;
-            if is_in_budget && !kept.iter().any(|other| path.state.leq(&other.state)) {
+            if work::spent() > self.limit {
+                return vec![Path { state: D::top(), ..path }];
+            }
+            if !kept.iter().any(|other| path.state.leq(&other.state)) {
                 kept.retain(|other| !other.state.leq(&path.state));
                 kept.push(path);
-            } else if !is_in_budget {
-                return vec![Path { state: D::top(), ..path }];
             }
         }
         while kept.len() > self.strategy.paths {
+            self.is_crowded = true;
             let mut rest = kept.into_iter();
             kept = std::iter::from_fn(|| rest.next().into_iter().chain(rest.next()).reduce(join)).collect();
         }

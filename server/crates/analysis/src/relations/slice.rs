@@ -4,12 +4,13 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use boundwise_domains::Var;
-use boundwise_ir::IndexVec;
+use boundwise_ir::{IndexVec, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::steps::{Placed, Rule, Step, Tag};
 use crate::flow::Block;
-use crate::graph::{Graph, Value};
+use crate::graph::{Graph, Op, Value};
+use crate::ssa::Cause;
 
 pub struct Slicer<'a> {
     graph: &'a Graph,
@@ -26,6 +27,15 @@ pub struct Slice {
     pub horizon: Block,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Outlook {
+    /// It depends on memory that nothing has tested.
+    Poor,
+    /// It depends on memory.
+    Clouded,
+    Clear,
+}
+
 /// How far from an atom the atoms are that define it, that it is tested with, that choose its value, and that merely
 /// depend on it.
 const DEFINES: u32 = 1;
@@ -33,6 +43,7 @@ const TESTED_WITH: u32 = 2;
 const DECIDES: u32 = 3;
 const DEPENDS: u32 = 4;
 const GUARDS_LOOKED_AT: usize = 24;
+const ATOMS_TRACED: usize = 64;
 const BLOCKS_OF_A_CLAIM: usize = 200;
 
 impl<'a> Slicer<'a> {
@@ -112,6 +123,45 @@ impl<'a> Slicer<'a> {
             }
         }
         Slice { atoms, horizon }
+    }
+
+    /// How likely more work is to pay, by where the values come from that the goal tests.
+    pub fn outlook(&self, seeds: &[Var], start: Block) -> Outlook {
+        let mut atoms: Vec<Var> = seeds.to_vec();
+        let mut before = start;
+        if atoms.is_empty() {
+            atoms.extend(self.guards_above(start, Block(0)).take_while(|guard| guard.0 == 0).map(|guard| guard.1));
+            let nearest = |variable: &Var| {
+                self.mentions[variable]
+                    .iter()
+                    .map(|&index| self.steps[index].at.block)
+                    .filter(|&block| block <= start && self.graph.flow.dominates(block, start))
+                    .max()
+            };
+            before = atoms.iter().filter_map(nearest).min().map_or(start, |block| self.graph.flow.dominator[block]);
+        }
+        let (mut outlook, mut next) = (Outlook::Clear, 0);
+        while let Some(&variable) = atoms.get(next).filter(|_| next < ATOMS_TRACED) {
+            next += 1;
+            let steps = || self.mentions.get(&variable).into_iter().flatten().map(|&index| &self.steps[index]);
+            let node = &self.graph.values[Value(variable.0)];
+            if let Op::Unknown(cause, _) = node.op
+                && (matches!(cause, Cause::Memory | Cause::WrittenByCall | Cause::WrittenThroughPointer)
+                    || node.ty == Type::Pointer)
+            {
+                let is_guarded =
+                    steps().any(|placed| matches!(placed.step, Step::Assume(..)) && placed.at.block <= before);
+                outlook = outlook.min(if is_guarded { Outlook::Clouded } else { Outlook::Poor });
+            }
+            for input in
+                steps().filter(|placed| placed.step.writes().contains(&variable)).flat_map(|placed| placed.step.reads())
+            {
+                if !atoms.contains(&input) {
+                    atoms.push(input);
+                }
+            }
+        }
+        if next < atoms.len() { outlook.min(Outlook::Clouded) } else { outlook }
     }
 
     fn is_tested(&self, variable: Var) -> bool {

@@ -66,11 +66,10 @@ impl Transfer {
     }
 
     pub fn holds<D: Relational>(self, state: &D, relation: Relation, form: &Linear) -> bool {
-        let range = self.range(state, form);
         let is_plain = match relation {
-            Relation::AtMost => range.high() <= 0,
-            Relation::Equal => range.leq(Scalar::constant(0)),
-            Relation::Differs => !range.contains(0),
+            Relation::AtMost => state.entails(&Constraint::AtMostZero(form.clone())),
+            Relation::Equal => self.range(state, form).leq(Scalar::constant(0)),
+            Relation::Differs => !self.range(state, form).contains(0),
         };
         is_plain
             || (self.is_deep

@@ -2,6 +2,7 @@
 
 use boundwise_ir::CheckKind;
 
+use super::loops::{self, Bound};
 use super::precondition;
 use super::verdicts::{Item, Judge};
 use crate::function::Solved;
@@ -90,6 +91,8 @@ impl Judge {
         }
         let riders = goals(&self.items, &|item| item.check.kind != CheckKind::NullDereference && !item.is_shown());
         let mut deep = Deep::new(&solved.graph, &solved.ranges, &[], tuning::CLAIM_WORK.for_size(shown.len()), setting);
+        let is_short = |bound: &&Bound| bound.most.is_some_and(|most| most <= tuning::ROUNDS_UNROLLED as u128);
+        deep.short_loops = loops::bounds(solved).iter().filter(is_short).filter_map(|bound| bound.head).collect();
         let mut outcomes = deep.prove(&shown, &riders, &Rung::LADDER)?;
         let is_left = |goal: &Goal| !matches!(outcomes.get(goal), Some(Settled::Proved(_)));
         let (promising, riders): (Vec<Goal>, Vec<Goal>) =

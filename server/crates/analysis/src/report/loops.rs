@@ -15,6 +15,8 @@ use crate::value::{int_limits, limits};
 pub struct Bound {
     pub most: Option<u128>,
     pub distance: Option<Distance>,
+    /// If the loop may repeat.
+    pub head: Option<Block>,
 }
 
 /// The body runs at most `to − from + extra` times, with the values as they are on entering the loop.
@@ -37,7 +39,7 @@ pub fn bounds(solved: &Solved) -> IndexVec<LoopId, Bound> {
     }
     let bound = |&[head, body]: &[Option<Point>; 2]| {
         let (head, body) = (head?.block, body?);
-        let Some(inside) = ranges.at(graph, body) else { return Some(Bound { most: Some(0), distance: None }) };
+        let Some(inside) = ranges.at(graph, body) else { return Some(Bound { most: Some(0), ..Bound::default() }) };
         let flow = &graph.flow;
         // A `goto` can make a loop of its own around the start of the body, or enter this one from the side.
         let innermost = flow.loop_end[body.block].map(|_| body.block).or(flow.enclosing[body.block]);
@@ -48,7 +50,7 @@ pub fn bounds(solved: &Solved) -> IndexVec<LoopId, Bound> {
         if flow.predecessors[head].len() == 1
             || (is_plain && flow.predecessors[head].iter().all(|&from| from < head || !ranges.is_left(from)))
         {
-            return Some(Bound { most: Some(1), distance: None });
+            return Some(Bound { most: Some(1), ..Bound::default() });
         }
         is_plain.then(|| Counter { graph, ranges, head, body, inside }.bound())
     };
@@ -68,7 +70,7 @@ const LONGEST_CHAIN: usize = 200;
 
 impl Counter<'_> {
     fn bound(&self) -> Bound {
-        let mut bound = Bound::default();
+        let mut bound = Bound { head: Some(self.head), ..Bound::default() };
         for &phi in self.graph.blocks[self.head].phis.iter().filter(|&&phi| !self.graph.is_float(phi)) {
             let step = self.round(phi, &mut FxHashMap::default(), 0);
             let counts = [step.and_then(|step| self.arithmetic(phi, step)), self.geometric(phi)];
@@ -235,6 +237,7 @@ impl Counter<'_> {
                 Some(Bound {
                     most: way.map(|way| (way as u128).div_ceil(stride as u128)),
                     distance: (stride == 1).then_some(distance),
+                    head: Some(self.head),
                 })
             },
         )

@@ -96,6 +96,9 @@ fn regions(
     }
     let requests: Vec<Request> = wanted.iter().map(|one| one.0.clone()).collect();
     let mut deep = Deep::new(&solved.graph, &solved.ranges, &requests, tuning::RELATE_WORK, setting);
+    if !deep.is_clear(item.goal) {
+        return Ok(None);
+    }
     let (mut failing, mut passing) = (Regions::new(), Regions::new());
     for (number, (_, fails, op)) in wanted.into_iter().enumerate() {
         let Some((_, states)) = deep.relate(number, Rung::Flags)? else { return Ok(None) };

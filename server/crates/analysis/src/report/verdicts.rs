@@ -140,7 +140,15 @@ impl Judge {
             claim.kind,
             claim.span,
             !passes,
-            Detail { goal: claim.text.clone(), known, notes, ..Detail::default() },
+            Detail {
+                goal: claim.text.clone(),
+                known,
+                notes,
+                is_trap: !passes
+                    && self.uses.within(solved, claim.span).next().is_none()
+                    && claim.kind == CheckKind::Assert,
+                ..Detail::default()
+            },
         )
     }
 

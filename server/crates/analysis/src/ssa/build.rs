@@ -306,7 +306,7 @@ impl Builder {
                 return if access.ty == ty { value } else { self.define(Def::Convert { value, checked: false }, ty) };
             }
             Rvalue::Load { address, access } => {
-                let load = Def::Load { address: self.pointer(address), access, cause: Cause::Input };
+                let load = Def::Load { address: self.pointer(address), access, cause: Cause::Memory };
                 let value = self.ssa.add(load, access.ty, self.here(), self.origin);
                 return if access.ty == ty { value } else { self.define(Def::Convert { value, checked: false }, ty) };
             }

@@ -59,6 +59,8 @@ pub enum Leaf {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Cause {
     Input,
+    /// What memory held before anything that the function does.
+    Memory,
     Call,
     /// A call may have written it.
     WrittenByCall,
