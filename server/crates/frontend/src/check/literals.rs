@@ -1,7 +1,7 @@
 //! Numbers, characters and strings.
 
 use boundwise_ir::{Access, Constant, Fingerprint, FloatType, Initial, InitialField, InitialValue, Span};
-use boundwise_preprocess::{Encoding, Standard, Token};
+use boundwise_preprocess::{Encoding, Standard, Token, TokenKind};
 
 use super::Checker;
 use crate::statics::Static;
@@ -142,7 +142,7 @@ impl<'a> Checker<'a> {
 
     pub(super) fn string(&mut self, node: Node) -> Expression<'a> {
         let tokens = &node.source().tokens[node.range()];
-        let prefixed = tokens.iter().find(|token| !token.text().starts_with('"'));
+        let prefixed = tokens.iter().find(|token| token.kind() == TokenKind::String && !token.text().starts_with('"'));
         let ty = self.unit_type(prefixed.map_or("", |token| token.text()));
         let mut units = Vec::new();
         if tokens.iter().all(|&token| self.decode(token, ty, &mut units).is_some()) {

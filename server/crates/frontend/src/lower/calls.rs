@@ -47,7 +47,7 @@ impl<'a> Lowerer<'a, '_> {
             }
             _ => this.address(part),
         });
-        arguments.retain(|&argument| self.type_of(argument) == Type::Pointer);
+        arguments.retain(|&argument| self.body.type_of(argument) == Type::Pointer);
         self.emit(StatementKind::Call { result: None, callee: Callee::Opaque, arguments }, span);
         for variable in written {
             self.order.touch(variable, true);

@@ -51,7 +51,7 @@ impl<'a> Lowerer<'a, '_> {
     fn bind_parameters(&mut self, contract: &Contract, values: &[Operand], span: Span) -> Vec<(LocalIndex, Home)> {
         let bind = |(position, &local): (usize, &LocalIndex)| {
             let ty = super::carrier(self.checked.locals[local].ty);
-            let value = values.get(position).copied().filter(|&value| self.type_of(value) == ty);
+            let value = values.get(position).copied().filter(|&value| self.body.type_of(value) == ty);
             let value = value.unwrap_or_else(|| self.computed(Rvalue::Unknown, ty, span));
             self.bind(local, value)
         };
@@ -74,8 +74,10 @@ impl<'a> Lowerer<'a, '_> {
         }
         if !contract.ensures.is_empty() {
             // The body may assign to a parameter, and `ensures` means its value at entry.
-            let copies: Vec<_> =
-                parameters.iter().map(|&value| self.copied(Rvalue::Use(value), self.type_of(value), name)).collect();
+            let copies: Vec<_> = parameters
+                .iter()
+                .map(|&value| self.copied(Rvalue::Use(value), self.body.type_of(value), name))
+                .collect();
             self.at_entry = self.bind_parameters(contract, &copies, name);
             let olds = self.in_annotation(Some(name), |this| this.bind_olds(contract));
             self.at_entry.extend(olds);

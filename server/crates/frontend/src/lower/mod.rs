@@ -126,15 +126,6 @@ impl Lowerer<'_, '_> {
         local
     }
 
-    fn type_of(&self, operand: Operand) -> ir::Type {
-        match operand {
-            Operand::Variable(variable) => self.body.variables[variable].ty,
-            Operand::Constant(Constant::Int(_, ty)) => ty,
-            Operand::Constant(Constant::Float(_, format)) => ir::Type::Float(format),
-            Operand::Local(_) | Operand::Global(_) | Operand::Function(_) => ir::Type::Pointer,
-        }
-    }
-
     fn size_type(&self, signed: bool) -> ir::Type {
         ir::Type::Int(ir::IntType { bits: 8 * self.types.target.pointer.size, signed })
     }

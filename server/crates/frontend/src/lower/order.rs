@@ -102,7 +102,7 @@ impl<'a> Lowerer<'a, '_> {
             results.into_iter().filter(|result| !conflicts.is_empty() && matches!(result, Operand::Variable(_)))
         {
             self.escape(*result, span);
-            *result = self.computed(Rvalue::Unknown, self.type_of(*result), span);
+            *result = self.computed(Rvalue::Unknown, self.body.type_of(*result), span);
         }
         for variable in conflicts {
             self.escape(Operand::Variable(variable), span);

@@ -224,7 +224,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A conversion that carries no check.
     pub(super) fn resized(&mut self, value: Operand, ty: ir::Type, span: Span) -> Operand {
-        if self.type_of(value) == ty {
+        if self.body.type_of(value) == ty {
             return value;
         }
         converted_constant(value, ty)
@@ -296,7 +296,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Lets unknown pointers lead where this one does. The analysis loses sight of a pointer that becomes an integer.
     pub(super) fn escape(&mut self, value: Operand, span: Span) {
-        if self.type_of(value) == ir::Type::Pointer && !matches!(value, Operand::Constant(_)) {
+        if self.body.type_of(value) == ir::Type::Pointer && !matches!(value, Operand::Constant(_)) {
             self.computed(Rvalue::Convert { value, checked: false }, self.size_type(false), span);
         }
     }

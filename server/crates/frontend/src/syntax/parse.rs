@@ -8,10 +8,11 @@ use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
 
 use boundwise_ir::Fingerprint;
+use boundwise_preprocess::{Severity, Token, TokenKind};
 use rustc_hash::FxHashMap;
 use tree_sitter::{InputEdit, ParseOptions, ParseState, Parser, Point};
 
-use super::outline::{Outline, Piece, Role};
+use super::outline::{Outline, Piece, Role, looks_like_macro};
 use super::tree::LANGUAGE;
 use super::{Source, Tree};
 use crate::Work;
@@ -105,7 +106,7 @@ pub fn parse_definition(
         faults.push(if start == end {
             Fault::syntax(source.span(start - 1..start), "a statement is incomplete after this")
         } else {
-            Fault::syntax(source.span(start..end), "cannot parse this, so what it mentions is unknown after it")
+            unparsed(source, start..end, "cannot parse this, so what it mentions is unknown after it")
         });
     }
     write_tokens(&mut text, source, done..source.words.len());
@@ -115,6 +116,22 @@ pub fn parse_definition(
         faults.push(Fault::syntax(source.span(name..name + 1), "this function lacks a closing `}`"));
     }
     parse_again(text, source, earlier, work)
+}
+
+/// Where a macro of a missing header may be the cause, the user's code may be right, and this is only a remark.
+pub fn unparsed(source: &Source, range: Range<usize>, message: &str) -> Fault {
+    let fault = Fault::syntax(source.span(range.clone()), message);
+    let may_be_macro = |token: &&Token| {
+        token.is_after_missing_include() && token.kind() == TokenKind::Identifier && looks_like_macro(token.text())
+    };
+    match source.tokens[range].iter().find(may_be_macro) {
+        Some(name) => Fault {
+            severity: Severity::Info,
+            message: format!("{message}; a missing header may define `{}`", name.text()),
+            ..fault
+        },
+        None => fault,
+    }
 }
 
 impl Role {

@@ -97,6 +97,7 @@ impl Word {
             Self::Stray | Self::Vendor => "__attribute__((x))",
             Self::AttributeOpen => "__attribute__((",
             Self::AttributeClose => "))",
+            Self::Ignored => "",
             Self::Number => "0",
             Self::Character => "'c'",
             Self::String => "\"\"",

@@ -14,7 +14,7 @@ use super::{Frame, Head, Version, Work, assemble, body, keys};
 use crate::check::Checker;
 use crate::problem::Fault;
 use crate::statics::{ItemId, StaticId};
-use crate::syntax::parse::{Failure, Forest};
+use crate::syntax::parse::{Failure, Forest, unparsed};
 use crate::syntax::{Parsed, Source, Word, classify};
 
 /// Below this many tokens, waking other threads costs more than it gains.
@@ -97,14 +97,13 @@ fn check(checker: &mut Checker, id: ItemId, item: &Item, parsed: &Parsed) -> Opt
 
 /// There is none for what looks like the use of a macro that a missing header defines.
 fn syntax_fault(failure: Failure, source: &Source) -> Option<Fault> {
-    let span = source.span(0..source.words.len());
     let is_macro = source.tokens.first().is_some_and(|first| first.is_after_missing_include())
         && source.words.iter().find(|&&word| word != Word::Storage) == Some(&Word::Identifier);
     match failure {
         Failure::TooLarge => Some(Fault::too_large(source.span(0..1))),
-        Failure::Syntax => {
-            (!is_macro).then(|| Fault::syntax(span, "cannot parse this declaration, so what it declares is unknown"))
-        }
+        Failure::Syntax => (!is_macro).then(|| {
+            unparsed(source, 0..source.words.len(), "cannot parse this declaration, so what it declares is unknown")
+        }),
     }
 }
 

@@ -25,7 +25,8 @@ impl Hash for Keyed<'_> {
         for run in self.tokens.chunk_by(|left, right| left.file == right.file) {
             self.unit.file(run[0].file).encoding.hash(state);
             if self.with_text {
-                let (start, end) = run.iter().fold((u32::MAX, 0), |(start, end), token| (start.min(token.start), end.max(token.end)));
+                let (start, end) =
+                    run.iter().fold((u32::MAX, 0), |(start, end), token| (start.min(token.start), end.max(token.end)));
                 run.iter().for_each(|token| (token.start - start, token.end - start).hash(state));
                 let text = self.unit.text(run[0].file).rope().get_byte_slice(start as usize..end as usize);
                 text.iter().flat_map(|text| text.chunks()).for_each(|chunk| state.write(chunk.as_bytes()));

@@ -1,6 +1,6 @@
 //! Code that is half typed, or that lacks a header.
 
-use boundwise_frontend::{ProblemKind, Unit};
+use boundwise_frontend::{ProblemKind, Severity, Unit};
 use boundwise_ir::{Rvalue, StatementKind};
 
 use crate::support::{body, described, function_names, lower, problems, run};
@@ -100,6 +100,8 @@ fn a_missing_header_gives_one_message() {
          MODULE_NAME(\"x\");
          static __IO reg_t *const port = (reg_t *)BASE;
          static const char text[] PROGMEM = \"\";
+         ALIGNED(4) static char buffer[8] SECTION(\".ram\") NO_INIT;
+         void show(int n) { printf(\"%\" PRIu32 \"\\n\", n); }
          API status_t WEAK handle(handle_t *h, u8) { if (h->state == READY) port->out |= (u8)BIT(3); return OK; }
          ISR(FIRST) { for_each(item, list) { item++; } }
          ISR(SECOND) { switch (mode) { case IDLE: LED_ON; } }",
@@ -109,7 +111,7 @@ fn a_missing_header_gives_one_message() {
         "{:?}",
         problems(&unit)
     );
-    assert_eq!(function_names(&unit), ["handle", "ISR", "ISR.2"]);
+    assert_eq!(function_names(&unit), ["show", "handle", "ISR", "ISR.2"]);
     assert!(unit.module().incomplete && unit.module().functions.iter().all(|function| function.body.is_ok()));
 }
 
@@ -118,6 +120,13 @@ fn after_a_missing_header_a_callee_may_be_a_macro() {
     let code = "void f(int a, int b, int c) { READ((a), b + 1); TWICE(c++); }";
     assert_eq!(forgotten(&lower(&format!("#include \"absent.h\"\n{code}"))), ["a: READ((a), b + 1)", "c: TWICE(c++)"]);
     assert_eq!(forgotten(&lower(code)), [""; 0]);
+}
+
+#[test]
+fn what_a_missing_macro_may_explain_is_only_a_remark() {
+    let unit = lower("#include \"absent.h\"\nvoid f(int n) {\n  CHECK_VERSION\n  n++;\n  n = ;\n}");
+    let severities: Vec<_> = unit.problems().iter().map(|problem| problem.severity).collect();
+    assert_eq!(severities, [Severity::Warning, Severity::Info, Severity::Error]);
 }
 
 #[test]

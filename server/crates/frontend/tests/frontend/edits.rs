@@ -9,6 +9,7 @@ use boundwise_preprocess::{FileId, Files, Text};
 
 use crate::programs::programs;
 use crate::support::validate::validate;
+use crate::support::{assert_no_panic, seeds};
 use crate::symbols::with_header;
 
 const HEADER: &str = "#define LIMIT 8
@@ -214,22 +215,7 @@ fn edit_at_random(source: &str, seed: u64, count: usize) {
         unit = unit.edit(&files, start as u32..end as u32, fragment);
         assert_equals_a_fresh_build(&files, &unit, &before);
         validate(unit.module());
-        assert!(
-            !format!(
-                "{:?}",
-                (
-                    unit.problems(),
-                    unit.module()
-                        .functions
-                        .iter()
-                        .flat_map(|function| function.body.as_ref().err())
-                        .collect::<Vec<_>>()
-                )
-            )
-            .contains("internal error"),
-            "{}",
-            text_of(&unit)
-        );
+        assert_no_panic(&unit, &text_of(&unit));
         if random.bool() {
             let edited = text_of(&unit);
             unit = unit.edit(&files, start as u32..(start + fragment.len()) as u32, &before[start..end]);
@@ -238,12 +224,10 @@ fn edit_at_random(source: &str, seed: u64, count: usize) {
     }
 }
 
-/// `BOUNDWISE_SEEDS` asks for a longer run.
 #[test]
 fn random_edits_give_what_a_fresh_build_gives() {
-    let seeds = std::env::var("BOUNDWISE_SEEDS").map_or(40, |count| count.parse().unwrap());
     let programs: Vec<_> = programs().iter().map(|path| std::fs::read_to_string(path).unwrap()).collect();
-    for seed in 0..seeds {
+    for seed in 0..seeds() {
         edit_at_random(if seed % 4 == 0 { &programs[seed as usize / 4 % programs.len()] } else { SOURCE }, seed, 12);
     }
 }

@@ -5,6 +5,7 @@ mod broken;
 mod edits;
 mod limits;
 mod lowering;
+mod mutants;
 mod places;
 mod programs;
 mod support;

@@ -101,6 +101,7 @@ impl Outliner<'_> {
                     (has_type, has_tag) = (true, true);
                     self.nested(Self::tagged);
                 }
+                Word::Identifier if !has_type && self.eat_stray(Self::is_leading_stray) => {}
                 Word::Identifier => match self.meaning(self.at) {
                     Some(Meaning::Type) if !has_type => {
                         has_type = true;
@@ -141,9 +142,7 @@ impl Outliner<'_> {
             self.attributes();
             if self.eat(Word::Asm) {
                 self.parenthesized();
-            } else if self.is_trailing_stray() {
-                self.mark(Word::Stray);
-            } else {
+            } else if !self.eat_stray(Self::is_trailing_stray) {
                 return;
             }
         }

@@ -88,15 +88,52 @@ impl Outliner<'_> {
         }
     }
 
+    /// How many tokens the use of a macro here would have: `PACKED`, or `ALIGNED(4)`.
+    fn macro_length(&self) -> Option<usize> {
+        const LONGEST: usize = 64;
+        if !self.is_undeclared() || !looks_like_macro(self.source.text(self.at)) {
+            return None;
+        }
+        let mut depth = 0;
+        (1..LONGEST).find(|&length| {
+            let is_over = depth == 0 && (length > 1 || self.peek(1) != Word::OpenParenthesis);
+            depth += i32::from(self.peek(length) == Word::OpenParenthesis)
+                - i32::from(self.peek(length) == Word::CloseParenthesis);
+            is_over
+        })
+    }
+
+    /// Takes the use of a macro, if one stands here and `is_stray` accepts its length.
+    pub(super) fn eat_stray(&mut self, is_stray: impl Fn(&Self, usize) -> bool) -> bool {
+        let Some(length) = self.macro_length().filter(|&length| is_stray(self, length)) else { return false };
+        self.mark(Word::Stray);
+        (1..length).for_each(|_| self.mark(Word::Ignored));
+        true
+    }
+
+    /// As `ALIGNED(4)` in `ALIGNED(4) char buffer[8];`. In a block it could be a statement.
+    pub(super) fn is_leading_stray(&self, length: usize) -> bool {
+        length > 1
+            && self.scopes.depth() == 0
+            && self.source.tokens[self.at].is_after_missing_include()
+            && self.is_type_at(self.at + length)
+    }
+
+    /// As `PRIu32` in `"%" PRIu32`.
+    pub(super) fn is_unknown_string(&self) -> bool {
+        let is_beside_string =
+            self.peek(1) == Word::String || self.source.word(self.at.wrapping_sub(1)) == Word::String;
+        is_beside_string && self.is_undeclared() && self.source.tokens[self.at].is_after_missing_include()
+    }
+
     /// As `PROGMEM` in `int table[] PROGMEM = {…}`.
-    pub(super) fn is_trailing_stray(&self) -> bool {
+    pub(super) fn is_trailing_stray(&self, length: usize) -> bool {
         use Word::*;
-        self.is_undeclared()
-            && looks_like_macro(self.source.text(self.at))
-            && matches!(self.peek(1), Semicolon | Comma | Equals | OpenBrace | CloseParenthesis)
+        let is_before_another = self.peek(length) == Identifier && looks_like_macro(self.source.text(self.at + length));
+        is_before_another || matches!(self.peek(length), Semicolon | Comma | Equals | OpenBrace | CloseParenthesis)
     }
 }
 
-fn looks_like_macro(word: &str) -> bool {
+pub fn looks_like_macro(word: &str) -> bool {
     word.starts_with("__") || (word.len() > 1 && !word.contains(char::is_lowercase))
 }

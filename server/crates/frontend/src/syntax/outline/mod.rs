@@ -10,6 +10,8 @@ use std::ops::Range;
 
 use boundwise_preprocess::Spelling;
 
+pub use guesses::looks_like_macro;
+
 use super::{Source, Word};
 use crate::limits;
 use crate::scopes::Scopes;
@@ -338,6 +340,7 @@ impl<'a> Outliner<'a> {
                 Word::OpenBrace if self.at == start && previous == Word::Equals => braces += 1,
                 Word::CloseBrace if braces > 0 => braces -= 1,
                 Word::OpenBrace | Word::CloseBrace => return,
+                Word::Identifier if self.is_unknown_string() => self.source.words[self.at] = Word::String,
                 _ if matches!(previous, Word::OpenParenthesis | Word::Comma) && self.starts_type() => {
                     casts.extend((previous == Word::OpenParenthesis).then_some(brackets));
                     let is_in_offsetof = self.source.text(self.at.wrapping_sub(2)) == "__builtin_offsetof";

@@ -74,3 +74,16 @@ pub fn run(unit: &Unit, name: &str, arguments: &[i128]) -> Result<Option<i128>, 
 pub fn function_names(unit: &Unit) -> Vec<&str> {
     unit.module().functions.iter().map(|function| &*function.prototype.name).collect()
 }
+
+/// How many seeds a random test tries. `BOUNDWISE_SEEDS` asks for more.
+pub fn seeds() -> u64 {
+    std::env::var("BOUNDWISE_SEEDS").map_or(24, |count| count.parse().unwrap())
+}
+
+/// The front end catches its own panics, and names them in a problem or as the reason for a missing body.
+pub fn assert_no_panic(unit: &Unit, source: &str) {
+    let reasons = unit.module().functions.iter().filter_map(|function| function.body.as_ref().err().cloned());
+    for message in reasons.chain(unit.problems().into_iter().map(|problem| problem.message)) {
+        assert!(!message.contains("internal error"), "{message}\n{source}");
+    }
+}
