@@ -1,7 +1,7 @@
 //! Which states are kept apart at a loop's head (Rival and Mauborgne, "The Trace Partitioning Abstract Domain"), and
 //! which constraints a widening tries to keep. Any choice here is sound.
 
-use boundwise_domains::{Constraint, Linear, Relational, Var};
+use boundwise_domains::{Constraint, Interval, Linear, Relational, Var};
 use boundwise_ir::BinaryOp;
 use smallvec::SmallVec;
 
@@ -28,10 +28,14 @@ pub struct Plan {
     predicates: Vec<Linear>,
     /// Each splits states by its remainder.
     residues: Vec<(Linear, i128)>,
+    /// Variables that the loop does not change. One with few values splits states by its value.
+    parameters: Vec<Var>,
     pub candidates: Vec<Constraint>,
 }
 
 const MOST_CANDIDATES: usize = 96;
+const MOST_VALUES: i128 = 16;
+const MOST_PARAMETERS: usize = 2;
 const MOST_RESIDUES: usize = 2;
 
 impl Plan {
@@ -45,6 +49,11 @@ impl Plan {
             plan.flags = live.iter().copied().filter(|&variable| sources.is_flag(variable)).collect();
         }
         let (first, after) = (system.nodes[head].steps.start, system.nodes[end].steps.end);
+        if strategy.residues {
+            let is_written =
+                |variable: &Var| system.steps[first..after].iter().any(|step| step.writes().contains(variable));
+            plan.parameters = live.iter().copied().filter(|variable| !is_written(variable)).collect();
+        }
         for index in (first..system.steps.len()).chain(0..first) {
             let (relation, form) = match &system.steps[index] {
                 Step::Assume(relation, form) | Step::Test(relation, form) => (*relation, form),
@@ -100,7 +109,28 @@ impl Plan {
     /// Cuts a state into pieces that together cover it, each with its key.
     pub fn classify<D: Relational>(&self, state: D, mut key: Key) -> Vec<(Key, D)> {
         key.parts = self.flags.iter().map(|&flag| state.range(&Linear::variable(flag)).as_constant()).collect();
+        let is_small = |bounds: Interval| {
+            bounds.high.checked_sub(bounds.low).is_some_and(|width| (1..MOST_VALUES).contains(&width))
+        };
         let mut pieces = vec![(key, state)];
+        for &parameter in self.parameters.iter().take(MOST_PARAMETERS) {
+            let by_value = |(key, state): (Key, D)| -> Vec<(Key, D)> {
+                let (form, bounds) = (Linear::variable(parameter), state.bounds(parameter));
+                let values: Vec<_> = if is_small(bounds) {
+                    (bounds.low..=bounds.high).map(Some).collect()
+                } else {
+                    vec![bounds.as_constant()]
+                };
+                let piece = |value: Option<i128>| {
+                    let (mut key, mut state) = (key.clone(), state.clone());
+                    key.parts.push(value);
+                    value.into_iter().for_each(|value| state.assume(&Constraint::Zero(form.with_offset(-value))));
+                    (!state.is_bottom()).then_some((key, state))
+                };
+                values.into_iter().filter_map(piece).collect()
+            };
+            pieces = pieces.into_iter().flat_map(by_value).collect();
+        }
         let halves = self.predicates.iter().filter_map(|form| {
             Some(vec![Constraint::AtMostZero(form.clone()), Constraint::AtMostZero(Relation::AtMost.negated(form)?.1)])
         });

@@ -54,9 +54,14 @@ impl<'a> Slicer<'a> {
             placed.step.variables().into_iter().for_each(|variable| mentions.entry(variable).or_default().push(index));
         }
         // An input that is tested once and never used decides nothing that can be known.
+        let innermost = |block: Block| graph.flow.loop_end[block].map(|_| block).or(graph.flow.enclosing[block]);
         let is_coin = |variable: &Var| {
+            let home = innermost(graph.values[Value(variable.0)].block);
+            let is_drawn_anew =
+                mentions[variable].iter().take(8).all(|&index| innermost(steps[index].at.block) <= home);
             let steps = || mentions[variable].iter().map(|&index| &steps[index].step);
             mentions[variable].len() < 8
+                && is_drawn_anew
                 && steps().all(|step| step.variables().len() == 1 && !matches!(step, Step::Copy(_) | Step::Test(..)))
                 && steps().filter(|step| matches!(step, Step::Assume(..))).count() <= 2
         };
