@@ -241,7 +241,12 @@ export default grammar({
     _pointer: ($) => prec.right(seq('*', repeat(choice($.qualifier, $.attribute)))),
 
     _dimension: ($) =>
-      seq('[', repeat(choice($.qualifier, $.storage_class)), optional(choice(field('length', $._expression), '*')), ']'),
+      seq(
+        '[',
+        repeat(choice($.qualifier, $.storage_class)),
+        optional(choice(field('length', $._expression), '*')),
+        ']',
+      ),
 
     parameters: ($) => parenthesized(optional(list(choice($.parameter, $.ellipsis)))),
 

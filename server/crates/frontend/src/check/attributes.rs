@@ -1,6 +1,6 @@
 //! The attributes that change a type, a layout or what may be assumed of a symbol.
 
-use boundwise_preprocess::{BitFieldStyle, Spelling};
+use boundwise_preprocess::{Architecture, BitFieldStyle, Spelling};
 
 use super::Checker;
 use crate::problem::Fault;
@@ -164,7 +164,7 @@ impl Checker<'_> {
             "SI" => 4,
             "DI" => 8,
             "TI" => 16,
-            "word" if self.types.target.architecture == boundwise_preprocess::Architecture::Avr => 1,
+            "word" if self.types.target.architecture == Architecture::Avr => 1,
             "word" | "pointer" | "unwind_word" => self.types.target.pointer.size.into(),
             _ => return None,
         };

@@ -3,6 +3,7 @@
 use boundwise_ir::{BinaryOp, BitCount, CheckKind, Comparison, Span};
 
 use super::{Checker, Mode};
+use crate::limits;
 use crate::syntax::{Kind, Node, text};
 use crate::typed::{Clause, Expression, Form};
 use crate::types::{Qualifiers, Rank, Shape, Type};
@@ -109,7 +110,7 @@ impl<'a> Checker<'a> {
 
     /// The second argument of `offsetof`.
     fn designated(&mut self, record: Expression<'a>, path: Node) -> Expression<'a> {
-        crate::limits::deeper(|| match path.kind() {
+        limits::deeper(|| match path.kind() {
             Kind::Identifier => self.member_of(record, path, path.span()),
             Kind::MemberExpression => {
                 let base = self.designated(record, path.child(0));

@@ -2,7 +2,7 @@
 
 use boundwise_ir::{Claim, Index, Operand, Rvalue, Span, StatementKind, Terminator};
 
-use super::{Home, Lowerer};
+use super::{Home, Lowerer, carrier};
 use crate::typed::{Clause, Contract, LocalIndex};
 
 impl<'a> Lowerer<'a, '_> {
@@ -50,7 +50,7 @@ impl<'a> Lowerer<'a, '_> {
     /// A contract that has more parameters than there are values takes the rest as unknown.
     fn bind_parameters(&mut self, contract: &Contract, values: &[Operand], span: Span) -> Vec<(LocalIndex, Home)> {
         let bind = |(position, &local): (usize, &LocalIndex)| {
-            let ty = super::carrier(self.checked.locals[local].ty);
+            let ty = carrier(self.checked.locals[local].ty);
             let value = values.get(position).copied().filter(|&value| self.body.type_of(value) == ty);
             let value = value.unwrap_or_else(|| self.computed(Rvalue::Unknown, ty, span));
             self.bind(local, value)

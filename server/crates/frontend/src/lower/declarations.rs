@@ -3,6 +3,7 @@
 use boundwise_ir::{self as ir, Operand, Role, Rvalue, Span, StatementKind, Storage};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::places::Place;
 use super::{Home, Lowerer, integer};
 use crate::check::access;
 use crate::statics::StaticId;
@@ -70,7 +71,7 @@ impl<'a> Lowerer<'a, '_> {
                 if initializer.is_known && (ty.is_scalar() || (filled.shape == ty.shape && !ty.is_array())) =>
             {
                 let operand = self.operand(value);
-                self.write(super::places::Place::Memory(address), &whole, operand, value.role(), span);
+                self.write(Place::Memory(address), &whole, operand, value.role(), span);
             }
             (Home::Memory(address), _) => self.initialize_parts(address, &whole, initializer),
             _ => self.forget(index, span),

@@ -104,7 +104,10 @@ impl Lowerer<'_, '_> {
         let tokens = &self.source.tokens[self.source.range(term.span)];
         let is_written =
             (1..=LONGEST).contains(&tokens.len()) && !tokens.iter().any(|token| token.is_from_macro_body());
-        let is_made_up = matches!(term.form, Form::Dereference(pointer) if pointer.span.contains(term.span) || self.is_hidden_read(pointer));
+        let is_made_up = match term.form {
+            Form::Dereference(pointer) => pointer.span.contains(term.span) || self.is_hidden_read(pointer),
+            _ => false,
+        };
         (is_written && !is_made_up).then(|| {
             let (text, stride) = (text::spelled(tokens).into(), self.stride(term.ty));
             self.body.names.push(Name {
@@ -119,7 +122,8 @@ impl Lowerer<'_, '_> {
     }
 
     fn is_hidden_read(&self, value: Expression) -> bool {
-        matches!(value.form, Form::Load(place) if matches!(place.form, Form::Local(local) if self.checked.locals[local].name.is_none()))
+        let Form::Load(place) = value.form else { return false };
+        matches!(place.form, Form::Local(local) if self.checked.locals[local].name.is_none())
     }
 
     /// Writes a term that has no effect. `is_tight` asks for parentheses around anything but a postfix expression.

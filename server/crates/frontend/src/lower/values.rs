@@ -5,6 +5,7 @@ use boundwise_ir::{
     Terminator, VariableId,
 };
 
+use super::order::Group;
 use super::places::Place;
 use super::{Home, Lowerer, carrier, converted_constant, integer};
 use crate::limits;
@@ -222,7 +223,7 @@ impl<'a> Lowerer<'a, '_> {
         self.resized(stored, carrier(term.ty), term.span)
     }
 
-    fn close_with(&mut self, group: super::order::Group, place: &mut Place, values: &mut [&mut Operand], span: Span) {
+    fn close_with(&mut self, group: Group, place: &mut Place, values: &mut [&mut Operand], span: Span) {
         let address = if let Place::Memory(address) = place { Some(address) } else { None };
         self.close_group(group, values.iter_mut().map(|value| &mut **value).chain(address), span);
     }

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use tree_sitter::{InputEdit, ParseOptions, ParseState, Parser, Point};
 
 use super::outline::{Outline, Piece, Role, looks_like_macro};
-use super::tree::LANGUAGE;
+use super::tree::{Earlier, LANGUAGE};
 use super::{Source, Tree};
 use crate::Work;
 use crate::problem::Fault;
@@ -53,7 +53,7 @@ pub fn parse_condition(source: &Source) -> Result<Arc<Tree>, Failure> {
 
 fn parse_alone(text: &str) -> Result<Arc<Tree>, Failure> {
     let tree = run_parser(text, None).ok_or(Failure::Syntax)?;
-    Tree::copy_of(&tree).map(Arc::new).ok_or(Failure::TooLarge)
+    Tree::copy_of(&tree, None).map(Arc::new).ok_or(Failure::TooLarge)
 }
 
 /// The parse of a function definition, kept for its next version.
@@ -165,15 +165,17 @@ fn parse_again(text: String, source: &Source, earlier: Option<&Kept>, work: &mut
     }
     let edited = earlier.and_then(|earlier| earlier.editable.as_deref()).map(|(old_text, old_tree)| {
         let mut tree = old_tree.clone();
-        tree.edit(&difference(old_text.as_bytes(), text.as_bytes()));
-        tree
+        let edit = difference(old_text.as_bytes(), text.as_bytes());
+        tree.edit(&edit);
+        (tree, edit)
     });
     match edited {
         Some(_) => work.reparsed += 1,
         None => work.parsed_tokens += source.words.len() as u32,
     }
-    let full = run_parser(&text, edited.as_ref()).ok_or(Failure::Syntax)?;
-    let tree = Arc::new(Tree::copy_of(&full).ok_or(Failure::TooLarge)?);
+    let full = run_parser(&text, edited.as_ref().map(|(tree, _)| tree)).ok_or(Failure::Syntax)?;
+    let copied = earlier.zip(edited.as_ref()).map(|(earlier, (_, edit))| Earlier { tree: &earlier.tree, edit });
+    let tree = Arc::new(Tree::copy_of(&full, copied).ok_or(Failure::TooLarge)?);
     let is_worth_keeping = earlier.is_some() || source.words.len() >= LONG_BODY;
     Ok(Kept { tree, skeleton: key, editable: is_worth_keeping.then(|| Arc::new((text, full))) })
 }

@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use boundwise_ir::Span;
 use boundwise_preprocess::{Spelling, Token};
+use tree_sitter::InputEdit;
 
 use super::{Source, Word};
 use crate::limits;
@@ -56,6 +57,7 @@ static FIELDS: LazyLock<Vec<Option<Field>>> = LazyLock::new(|| {
     (0..=LANGUAGE.field_count() as u16).map(|id| LANGUAGE.field_name_for_id(id).and_then(Field::named)).collect()
 });
 
+#[derive(Clone, Copy)]
 struct Entry {
     kind: Kind,
     field: Option<Field>,
@@ -67,10 +69,48 @@ struct Entry {
 
 pub struct Tree(Vec<Entry>);
 
+/// The copy of a tree before an edit.
+#[derive(Clone, Copy)]
+pub struct Earlier<'a> {
+    pub tree: &'a Tree,
+    pub edit: &'a InputEdit,
+}
+
+impl Earlier<'_> {
+    /// Appends the statement that `entry` begins, if the edit left its tokens alone. The same tokens parse as the same
+    /// kind of statement in only one way. Walking tree-sitter's tree costs far more than an incremental parse.
+    fn append(self, entry: Entry, entries: &mut Vec<Entry>) -> Option<()> {
+        let is_statement =
+            matches!(entry.kind, Kind::Block | Kind::IfStatement | Kind::ExpressionStatement | Kind::Declaration);
+        let [start, old_end, new_end] =
+            [self.edit.start_position, self.edit.old_end_position, self.edit.new_end_position]
+                .map(|point| point.row as u32);
+        if !is_statement || entry.end - entry.start < 2 || (start < entry.end && entry.start <= new_end) {
+            return None;
+        }
+        let shift = if entry.end <= start { 0 } else { new_end.wrapping_sub(old_end) };
+        let old = &self.tree.0;
+        let first = old.partition_point(|old| old.start < entry.start.wrapping_sub(shift));
+        let mut candidates =
+            (first..old.len()).take_while(|&index| old[index].start.wrapping_add(shift) == entry.start);
+        let root = candidates
+            .find(|&index| old[index].kind == entry.kind && old[index].end.wrapping_add(shift) == entry.end)?;
+        let (position, moved) = (entries.len(), (entries.len() as u32).wrapping_sub(root as u32));
+        entries.extend(old[root..old[root].after as usize].iter().map(|old| Entry {
+            start: old.start.wrapping_add(shift),
+            end: old.end.wrapping_add(shift),
+            after: old.after.wrapping_add(moved),
+            ..*old
+        }));
+        entries[position].field = entry.field;
+        Some(())
+    }
+}
+
 impl Tree {
     /// `None` if it is deeper than the limit. The tree has no error.
-    pub fn copy_of(tree: &tree_sitter::Tree) -> Option<Self> {
-        let mut entries: Vec<Entry> = Vec::new();
+    pub fn copy_of(tree: &tree_sitter::Tree, earlier: Option<Earlier>) -> Option<Self> {
+        let mut entries: Vec<Entry> = Vec::with_capacity(earlier.map_or(0, |earlier| earlier.tree.0.len() + 64));
         let mut open = Vec::new();
         let mut cursor = tree.walk();
         let (kinds, fields) = (&*KINDS, &*FIELDS);
@@ -81,24 +121,34 @@ impl Tree {
                 let field =
                     has_fields.then(|| cursor.field_id()).flatten().and_then(|id| fields[usize::from(id.get())]);
                 let (start, end) = (node.start_position().row as u32, node.end_position().row as u32 + 1);
-                entries.push(Entry { kind, field, start, end, after: entries.len() as u32 + 1 });
-                if cursor.goto_first_child() {
-                    open.push(entries.len() - 1);
-                    if open.len() > limits::NESTING {
-                        return None;
+                let entry = Entry { kind, field, start, end, after: entries.len() as u32 + 1 };
+                if earlier.and_then(|earlier| earlier.append(entry, &mut entries)).is_none() {
+                    entries.push(entry);
+                    if cursor.goto_first_child() {
+                        open.push(entries.len() - 1);
+                        continue;
                     }
-                    continue;
                 }
             }
             while !cursor.goto_next_sibling() {
                 let Some(parent) = open.pop() else {
                     entries.shrink_to_fit();
-                    return Some(Self(entries));
+                    return Some(Self(entries)).filter(Self::is_within_limit);
                 };
                 entries[parent].after = entries.len() as u32;
                 cursor.goto_parent();
             }
         }
+    }
+
+    fn is_within_limit(&self) -> bool {
+        let mut ends = Vec::new();
+        let is_shallow = |(index, entry): (u32, &Entry)| {
+            while ends.pop_if(|end| *end <= index).is_some() {}
+            ends.push(entry.after);
+            ends.len() <= limits::NESTING
+        };
+        self.0.len() <= limits::NESTING || (0..).zip(&self.0).all(is_shallow)
     }
 }
 

@@ -6,7 +6,7 @@ mod arithmetic;
 pub mod layout;
 
 use boundwise_ir::{self as ir, FloatType, IntType, index_type};
-use boundwise_preprocess::{Spelling, Target};
+use boundwise_preprocess::{Layout, Spelling, Target};
 
 pub use arithmetic::{Float, Int, Rank};
 
@@ -298,10 +298,7 @@ impl Types {
     }
 
     pub fn footprint(&self, ty: Type) -> Option<Footprint> {
-        let of = |layout: boundwise_preprocess::Layout| Footprint {
-            size: layout.size.into(),
-            alignment: layout.align.into(),
-        };
+        let of = |layout: Layout| Footprint { size: layout.size.into(), alignment: layout.align.into() };
         let mut footprint = match ty.shape {
             Shape::Unknown | Shape::Math => return None,
             Shape::Void | Shape::Function(_) => Footprint { size: 1, alignment: 1 },

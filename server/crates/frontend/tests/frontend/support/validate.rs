@@ -49,7 +49,8 @@ pub fn validate(module: &Module) {
 }
 
 fn is_in_range(operand: Operand) -> bool {
-    !matches!(operand, Operand::Constant(Constant::Int(value, Type::Int(ty))) if !(ty.min()..=ty.max()).contains(&value))
+    let Operand::Constant(Constant::Int(value, Type::Int(ty))) = operand else { return true };
+    (ty.min()..=ty.max()).contains(&value)
 }
 
 fn is_well_typed(body: &Body, statement: &StatementKind) -> bool {
