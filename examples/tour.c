@@ -14,7 +14,9 @@ int to_percent(uint16_t sample) {
 
 // 2. Loop invariants. The hint on a loop's first line holds in every round.
 // Here it shows that `mid` never leaves the table.
-int find(const int table[100], int key) {
+int table[100];
+
+int find(int key) {
   int low = 0, high = 99;
   while (low <= high) {
     int mid = low + (high - low) / 2;

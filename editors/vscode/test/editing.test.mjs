@@ -30,35 +30,38 @@ int span(int low, int high) {
 }
 `;
 
+const FILES = { "slots.c": SOURCE, "compile_flags.txt": "-DSLOTS=16\n", "vendor/board/pins.h": "#define PINS 8\n" };
+
 describe("editing", () => {
   const workbench = new Workbench();
   let window;
   before(async () => {
-    window = await workbench.open({ "slots.c": SOURCE, "compile_flags.txt": "-DSLOTS=16\n" });
+    window = await workbench.open(FILES);
     await window.statusItem.waitFor();
     await window.command("View: Close Primary Side Bar");
   });
   after(() => workbench.close());
 
+  const step = (name, steps) => test(name, () => window.attempt(name, steps));
   const hasHint = (code, hint) => eventually(async () => assert.match((await window.line(code)).hint, hint));
   const hasHover = (code, word, text) => eventually(async () => assert.match(await window.hover(code, word), text));
   const hasSquiggles = (code, severities) =>
     eventually(async () => assert.deepEqual((await window.line(code)).squiggles, severities));
 
-  test("a loop's first line carries its invariant", async () => {
-    await hasHint("for (int i", /i ∈ \[0, 1[67]\]/);
+  step("a loop's first line carries its invariant", async () => {
+    await hasHint("for (int i", /0 ≤ i ≤ 1[67]/);
   });
 
-  test("hover gives a variable's range", async () => {
+  step("hover gives a variable's range", async () => {
     await hasHover("[i] = value", "i", /i ∈ \[0, 15\]/);
   });
 
-  test("hover on a selection gives the range of the expression", async () => {
+  step("hover on a selection gives the range of the expression", async () => {
     await window.select("return high + 1000", "high + 1000");
     await hasHover("return high + 1000", "1000", /high \+ 1000 ∈ \[1001, 1100\]/);
   });
 
-  test("hover on related variables shows their picture", async () => {
+  step("hover on related variables shows their picture", async () => {
     await window.screenshot("picture", async () => {
       await window.hover("(low < high)", "low");
       const picture = window.hoverBox.locator('img[src^="data:image/svg+xml"]');
@@ -66,7 +69,7 @@ describe("editing", () => {
     });
   });
 
-  test("the status bar counts proofs, and says where the flags came from", async () => {
+  step("the status bar counts proofs, and says where the flags came from", async () => {
     await eventually(async () => assert.match(await window.statusItem.innerText(), /boundwise: \d+\/\d+ proved/));
     await window.screenshot("status", async () => {
       await window.dismiss();
@@ -78,7 +81,7 @@ describe("editing", () => {
     await window.page.keyboard.press("Escape");
   });
 
-  test("a lens lists the function's open checks, and goes to the one picked", async () => {
+  step("a lens lists the function's open checks, and goes to the one picked", async () => {
     await window.lenses.filter({ hasText: /\d+\sof\s\d+\schecks\sproved/ }).first().click();
     await window.listRows.filter({ hasText: "i < SLOTS" }).waitFor();
     await window.screenshot("lens");
@@ -86,14 +89,14 @@ describe("editing", () => {
     await window.statusItems.filter({ hasText: "Ln 6," }).waitFor();
   });
 
-  test("typing a fix takes the squiggle away, and marks the assert as proved", async () => {
+  step("typing a fix takes the squiggle away, and marks the assert as proved", async () => {
     await hasSquiggles("assert(i < SLOTS)", ["error"]);
     await window.replace("i <= SLOTS", "<=", "<");
     await hasSquiggles("assert(i < SLOTS)", []);
     await hasHint("assert(i < SLOTS)", /✓/);
   });
 
-  test("a quick fix writes the precondition that proves an assert", async () => {
+  step("a quick fix writes the precondition that proves an assert", async () => {
     await hasSquiggles("assert(done == n)", ["error"]);
     await hasHover("assert(done == n)", "done", /fails when n = -\d+/);
     await window.click("assert(done == n)", "done");
@@ -102,11 +105,11 @@ describe("editing", () => {
     await hasSquiggles("assert(done == n)", []);
   });
 
-  test("commands turn the hints off and on, and choose their density", async () => {
+  step("commands turn the hints off and on, and choose their density", async () => {
     await window.command("boundwise: Toggle Hints");
     await hasHint("for (int i", /^$/);
     await window.command("boundwise: Toggle Hints");
-    await hasHint("for (int i", /i ∈/);
+    await hasHint("for (int i", /0 ≤ i/);
     await window.command("boundwise: Choose Hint Density");
     await window.pick("Every fact");
     await eventually(async () => {
@@ -116,14 +119,30 @@ describe("editing", () => {
     await window.pick("kept short");
   });
 
-  test("a restarted server follows the unsaved text", async () => {
+  step("a restarted server follows the unsaved text", async () => {
     await window.command("boundwise: Restart Server");
     await window.replace("assert(low < high)", "<", "<=");
     await hasHint("assert(low <= high)", /✓/);
     await hasSquiggles("assert(i < SLOTS)", []);
   });
 
-  test("the walkthrough opens the tour", async () => {
+  step("a syntax error is marked, and the other functions keep their results", async () => {
+    await window.replace("return done;", ";", " +;");
+    await eventually(async () => assert.notDeepEqual((await window.line("return done")).squiggles, []));
+    await hasHint("assert(low <= high)", /✓/);
+  });
+
+  step("a quick fix adds the folder of a missing header", async () => {
+    await window.click("#include", "#");
+    await window.page.keyboard.insertText('#include "pins.h"\n');
+    await hasSquiggles("pins.h", ["warning"]);
+    await window.click("pins.h", "pins");
+    await window.quickFix("vendor/board");
+    await window.openTab("slots.c");
+    await hasSquiggles("pins.h", []);
+  });
+
+  step("the walkthrough opens the tour", async () => {
     await window.command("Welcome: Open Walkthrough...");
     await window.pick("Get started with boundwise");
     await window.walkthroughButtons.filter({ hasText: "Open the Tour" }).click();

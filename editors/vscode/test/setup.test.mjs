@@ -1,4 +1,4 @@
-// How the extension starts: in a folder that is not trusted, and with a server that cannot run.
+// How the extension starts: in a folder that is not trusted, beside clangd, and with a server that cannot run.
 
 import assert from "node:assert/strict";
 import { afterEach, describe, test } from "node:test";
@@ -18,6 +18,14 @@ describe("starting", () => {
     const window = await workbench.open(files, { "security.workspace.trust.enabled": true });
     await window.statusItems.filter({ hasText: "Restricted Mode" }).waitFor();
     await eventually(async () => assert.match((await window.line("int result")).hint, /result ∈ \[0, 127\]/));
+  });
+
+  test("beside clangd it shows its own findings, at the severity set, and no syntax error", async () => {
+    const source = "int broken(void) { return 1 +; }\nvoid check(int x) { /*@ assert x > 0; */ }\n";
+    const settings = { "boundwise.severity.unprovedAssert": "warning" };
+    const window = await workbench.open({ "two.c": source }, settings, ["llvm-vs-code-extensions.vscode-clangd"]);
+    await eventually(async () => assert.deepEqual((await window.line("assert x")).squiggles, ["warning"]));
+    assert.deepEqual((await window.line("broken")).squiggles, []);
   });
 
   test("a server that cannot start is named, with the remedy", async () => {

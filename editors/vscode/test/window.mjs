@@ -86,6 +86,8 @@ export class Window {
 
   async replace(code, word, replacement) {
     await this.select(code, word);
+    // Typing a bracket over a selection would surround it.
+    await this.page.keyboard.press("Delete");
     await this.page.keyboard.type(replacement, { delay: 30 });
   }
 
@@ -114,6 +116,10 @@ export class Window {
     await this.page.mouse.up();
   }
 
+  async openTab(name) {
+    await this.page.locator(".tabs-container .tab", { hasText: name }).click();
+  }
+
   async command(title) {
     await this.page.keyboard.press("F1");
     await this.page.locator(".quick-input-box input").fill(`>${title}`);
@@ -122,6 +128,16 @@ export class Window {
 
   async pick(text) {
     await this.listRows.filter({ hasText: text }).first().click();
+  }
+
+  /** Runs a test's `steps`, and keeps a picture of the window if they fail. */
+  async attempt(name, steps) {
+    try {
+      await steps();
+    } catch (error) {
+      await this.page.screenshot({ path: join(this.screenshots, `failed-${name.replaceAll(/\W+/g, "-")}.png`) });
+      throw error;
+    }
   }
 
   /** Saves the window as NAME-light.png and NAME-dark.png. `prepare` runs in each theme. */

@@ -11,6 +11,7 @@ import { tmpdir } from "node:os";
 import { delimiter, dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 
+import { createVSIX } from "@vscode/vsce";
 import { chromium } from "playwright-core";
 
 import { Window } from "./window.mjs";
@@ -52,14 +53,20 @@ export class Workbench {
   /** What `close` has to undo, the latest step first. */
   #undo = [];
 
-  /** Opens a folder that holds `files` (a map from path to text), with the first of them in the editor. */
-  async open(files, settings = {}) {
+  /**
+   * Opens a folder that holds `files` (a map from path to text), with the first of them in the editor.
+   * For each id in `standIns`, an empty extension of that id is installed too.
+   */
+  async open(files, settings = {}, standIns = []) {
     const home = await mkdtemp(join(tmpdir(), "boundwise-vscode-"));
     this.#undo.unshift(() => rm(home, { recursive: true, force: true, maxRetries: 5 }));
     const project = join(home, "project");
     for (const [name, text] of Object.entries(files)) await write(join(project, name), text);
     await write(join(home, "data/User/settings.json"), JSON.stringify({ ...QUIET_SETTINGS, ...settings }));
-    const address = await this.#serve(home);
+    // code-server is a remote window, which reads settings of machine scope from here alone.
+    await write(join(home, "data/Machine/settings.json"), JSON.stringify(settings));
+    const others = await Promise.all(standIns.map((id) => packStandIn(join(home, id), id)));
+    const address = await this.#serve(home, [vsix, ...others]);
 
     const browser = await chromium.launch({ executablePath: findBrowser(), args: BROWSER_FLAGS });
     this.#undo.unshift(() => browser.close());
@@ -77,8 +84,8 @@ export class Workbench {
     for (const step of this.#undo.splice(0)) await step();
   }
 
-  /** Installs the extension, starts code-server on a free port, and gives its address. */
-  async #serve(home) {
+  /** Installs the extensions, starts code-server on a free port, and gives its address. */
+  async #serve(home, extensions) {
     const command = [
       join(modules, "code-server/out/node/entry.js"),
       ...["--config", join(home, "config.yaml")],
@@ -87,7 +94,8 @@ export class Workbench {
       ...["--disable-telemetry", "--disable-update-check"],
     ];
     const env = { ...process.env, HOME: home, EXTENSIONS_GALLERY: "{}" };
-    execFileSync(node, [...command, "--install-extension", vsix], { env, stdio: "pipe" });
+    const install = extensions.flatMap((path) => ["--install-extension", path]);
+    execFileSync(node, [...command, ...install], { env, stdio: "pipe" });
     const listen = ["--bind-addr", "127.0.0.1:0", "--auth", "none", "--disable-proxy"];
     const server = spawn(node, [...command, ...listen], { env, detached: true, stdio: ["ignore", "pipe", "ignore"] });
     const exited = once(server, "exit");
@@ -109,6 +117,15 @@ export class Workbench {
 async function write(path, text) {
   await mkdir(dirname(path), { recursive: true });
   await writeFile(path, text);
+}
+
+async function packStandIn(folder, id) {
+  const [publisher, name] = id.split(".");
+  const manifest = { publisher, name, version: "1.0.0", engines: { vscode: "^1.91.0" }, files: ["package.json"] };
+  await write(join(folder, "package.json"), JSON.stringify(manifest));
+  const packagePath = `${folder}.vsix`;
+  await createVSIX({ cwd: folder, packagePath, dependencies: false, allowMissingRepository: true, skipLicense: true });
+  return packagePath;
 }
 
 function findBrowser() {
