@@ -144,6 +144,8 @@ pub struct Call<'a> {
     pub callee: Expression<'a>,
     pub arguments: &'a [Expression<'a>],
     pub contract: Option<&'a Contract<'a>>,
+    /// For a call through a pointer, functions that it may be of, whose preconditions it then owes.
+    pub candidates: &'a [(StaticId, &'a Contract<'a>)],
 }
 
 #[derive(Clone, Copy)]

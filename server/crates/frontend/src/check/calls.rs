@@ -1,12 +1,13 @@
 //! Function calls.
 
 use boundwise_ir::Span;
+use rustc_hash::FxHashSet;
 
 use super::{Checker, Mode};
 use crate::problem::Fault;
-use crate::statics::Static;
-use crate::syntax::{Kind, Node};
-use crate::typed::{Call, Expression, Form};
+use crate::statics::{Static, StaticId};
+use crate::syntax::{Kind, Node, Source, Word};
+use crate::typed::{Call, Contract, Expression, Form, Term};
 use crate::types::{Signature, Type};
 
 impl<'a> Checker<'a> {
@@ -83,16 +84,43 @@ impl<'a> Checker<'a> {
                 *argument = self.converted(argument, ty);
             }
         }
-        let contract = match callee.form {
-            Form::Address(function) if matches_parameters => match function.form {
-                Form::Static(id) if self.file.is_some() => self.contract(id),
-                _ => None,
-            },
-            _ => None,
+        let (contract, candidates) = match callee.form {
+            _ if !matches_parameters || self.file.is_none() => (None, &[][..]),
+            Form::Address(&Term { form: Form::Static(id), .. }) => (self.contract(id), &[][..]),
+            _ => (None, self.candidates(function)),
         };
         self.effects += 1;
         self.is_broken |= result.is_unknown();
-        let call = Call { callee, arguments: self.arena.alloc_slice_copy(&arguments), contract };
+        let call = Call { callee, arguments: self.arena.alloc_slice_copy(&arguments), contract, candidates };
         self.term(Form::Call(self.arena.alloc(call)), result, span)
+    }
+
+    fn candidates(&mut self, function: Type) -> &'a [(StaticId, &'a Contract<'a>)] {
+        let mut candidates = Vec::new();
+        for id in self.body.pointed_to.clone() {
+            if self.types.are_compatible(self.statics[id].ty, function) {
+                candidates.extend(
+                    self.contract(id).filter(|contract| !contract.requires.is_empty()).map(|contract| (id, contract)),
+                );
+            }
+        }
+        self.arena.alloc_slice_copy(&candidates)
+    }
+
+    /// The functions with a contract whose addresses a body takes, or finds in the initialisers of what it mentions.
+    pub(super) fn pointed_to(&self, source: &Source) -> Vec<StaticId> {
+        let Some(file) = self.file.filter(|file| file.has_contracts) else { return Vec::new() };
+        let is_value =
+            |&at: &usize| source.words[at] == Word::Identifier && source.word(at + 1) != Word::OpenParenthesis;
+        let mut pending: Vec<_> =
+            (0..source.words.len()).filter(is_value).filter_map(|at| file.symbol(source.tokens[at].spelling)).collect();
+        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+        while let Some(id) = pending.pop() {
+            if seen.insert(id) {
+                pending.extend(&self.statics[id].uses);
+                found.extend((!self.statics[id].contracts.is_empty()).then_some(id));
+            }
+        }
+        found
     }
 }

@@ -24,6 +24,7 @@ pub struct FileScope {
     pub faults: Vec<(ItemId, Fault)>,
     /// Some declaration was not understood.
     pub is_incomplete: bool,
+    pub(super) has_contracts: bool,
 }
 
 impl FileScope {
@@ -173,6 +174,7 @@ impl<'a> Checker<'a> {
         self.statics.freeze();
         self.faults.sort_by_key(|&(item, _)| item);
         FileScope {
+            has_contracts: self.statics.ids().any(|id| !self.statics[id].contracts.is_empty()),
             names: self.names,
             types: self.types,
             statics: self.statics,

@@ -1,6 +1,6 @@
 //! Calls, of functions and of code that is not modelled.
 
-use boundwise_ir::{Callee, Operand, Rvalue, Span, StatementKind, Terminator, Type, VariableId};
+use boundwise_ir::{Callee, Comparison, Operand, Rvalue, Span, StatementKind, Terminator, Type, VariableId};
 
 use super::{Home, Lowerer};
 use crate::typed::{Call, Expression, Form};
@@ -16,7 +16,17 @@ impl<'a> Lowerer<'a, '_> {
         let span = term.span;
         let parts = std::iter::once(&call.callee).chain(call.arguments);
         let mut arguments = self.in_any_order(parts, span, |this, part| this.snapshot(part));
-        let callee = match (arguments.remove(0), call.callee.form) {
+        let pointer = arguments.remove(0);
+        for &(function, contract) in call.candidates {
+            let compared =
+                Rvalue::Compare { op: Comparison::Equal, left: pointer, right: self.static_address(function) };
+            let (condition, then, otherwise) =
+                (self.computed(compared, Type::BOOL, span), self.new_block(), self.new_block());
+            self.end(Terminator::Branch { condition, then, otherwise, span }, then);
+            self.before_call(contract, &arguments, span);
+            self.go_on_in(otherwise);
+        }
+        let callee = match (pointer, call.callee.form) {
             (Operand::Function(prototype), Form::Address(_)) => Callee::Direct(prototype),
             (pointer, _) => Callee::Indirect(pointer),
         };

@@ -58,6 +58,17 @@ fn a_claim_stands_at_its_call_or_its_clause() {
 }
 
 #[test]
+fn a_call_through_a_pointer_owes_the_precondition_of_a_function_in_sight() {
+    let unit = clean(
+        "/*@ requires n > 0; */ static int strict(int n) { return n; }
+         static int lax(int n) { return n; }
+         static int (*const table[])(int) = {strict, lax};
+         int f(int which) { return table[which](0); }",
+    );
+    assert_eq!((run(&unit, "f", &[0]), run(&unit, "f", &[1])), (Err("f: precondition `n > 0`".into()), Ok(Some(0))));
+}
+
+#[test]
 fn a_recursive_call_leaves_the_entry_values_alone() {
     let unit = clean("/*@ ensures \\result == n; */ int f(int n) { return n-- ? f(n) + 1 : 0; }");
     assert_eq!(run(&unit, "f", &[3]), Ok(Some(3)));
