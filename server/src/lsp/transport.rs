@@ -76,7 +76,9 @@ fn classify(mut message: Value) -> Incoming {
 
 /// Ends the process if the editor no longer listens.
 pub fn send(message: &impl Serialize) {
-    let body = serde_json::to_vec(message).expect("keys are strings");
+    let mut body = serde_json::to_vec(message).expect("keys are strings");
+    // Standard output is buffered by lines, so this makes the frame one write.
+    body.push(b'\n');
     let mut frame = format!("Content-Length: {}\r\n\r\n", body.len()).into_bytes();
     frame.extend(body);
     let mut out = io::stdout().lock();

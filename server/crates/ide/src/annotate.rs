@@ -38,7 +38,7 @@ impl Snapshot {
 
     fn annotations(&self, function: Function, density: Density) -> Vec<Edit> {
         let Ok(body) = &function.definition.function().body else { return Vec::new() };
-        let views = self.views(function);
+        let views = self.hint_views(function);
         let hints = views.hints.iter().filter(|hint| density != Density::Loops || hint.kind == HintKind::LoopInvariant);
         let mut edits = Vec::new();
         for hint in hints {

@@ -46,13 +46,14 @@ pub struct Document {
     setup: Arc<Setup>,
     unit: Unit,
     analyzer: Arc<Analyzer>,
-    results: Option<ModuleResult>,
+    results: Option<Arc<ModuleResult>>,
     /// While the results are only a preview, the functions that it covers.
     previewed: Option<FxHashSet<Symbol>>,
     focus: Range<usize>,
     next: Option<Stage>,
     linked: Option<Linked>,
     latest: Option<Arc<Snapshot>>,
+    outdated: Cancel,
 }
 
 impl Document {
@@ -86,6 +87,7 @@ impl Document {
             next: Some(first),
             linked: None,
             latest: None,
+            outdated: Cancel::default(),
         })
     }
 
@@ -114,6 +116,7 @@ impl Document {
     }
 
     fn restart(&mut self) {
+        std::mem::take(&mut self.outdated).raise();
         self.next = Some(match (&self.results, &self.previewed) {
             (Some(_), _) => Stage::Refresh,
             (None, Some(_)) => Stage::Preview,
@@ -159,7 +162,7 @@ impl Document {
             _ => self.analyzer.analyze(module, &options, Depth::Fast, cancel, progress),
         };
         workspace.analyzed_functions.add(self.analyzer.take_counters().analyzed.len());
-        self.results = Some(outcome?);
+        self.results = Some(Arc::new(outcome?));
         self.previewed.take_if(|_| stage >= Stage::Fast);
         self.next = match stage {
             Stage::Deep => None,
@@ -202,7 +205,7 @@ impl Document {
     /// Shows the whole program's results in place of the file's own. After an edit they stay, until the next call, for
     /// the functions that it did not change.
     pub fn link(&mut self, linked: Option<Linked>) -> Arc<Snapshot> {
-        self.linked = linked.map(|linked| linked.beside(self.unit.module(), self.results.as_ref()));
+        self.linked = linked.map(|linked| linked.beside(self.unit.module(), self.results.as_deref()));
         self.snapshot()
     }
 
@@ -212,9 +215,11 @@ impl Document {
             setup: self.setup.clone(),
             policy: Policy::new(self.settings.severities, &self.setup.config),
             analyzer: self.analyzer.clone(),
+            own: self.results.clone(),
             linked: self.linked.clone(),
+            outdated: self.outdated.clone(),
         };
-        let snapshot = Snapshot::new(basis, self.results.as_ref(), self.previewed.as_ref(), self.latest.as_deref());
+        let snapshot = Snapshot::new(basis, self.previewed.as_ref(), self.latest.as_deref());
         self.latest.insert(Arc::new(snapshot)).clone()
     }
 }

@@ -119,21 +119,20 @@ impl Snapshot {
             message: problem.message,
         });
         let mut problems: Vec<Problem> = of_flags.chain(of_text).collect();
-        for function in self.functions() {
-            let Status::Skipped(reason) = &function.entry.findings.status else { continue };
+        let skipped = self.functions().filter_map(|function| {
+            let Status::Skipped(reason) = &function.entry.findings.status else { return None };
             let whole = bytes(function.definition.whole());
-            if !problems
-                .iter()
-                .any(|problem| problem.severity >= Severity::Warning && whole.contains(&problem.range.start))
-            {
-                problems.push(Problem {
-                    cause: Cause::Other,
-                    severity: Severity::Warning,
-                    range: bytes(function.definition.name()),
-                    message: format!("`{}` is not analysed: {reason}", function.name()),
-                });
-            }
-        }
+            let is_cause =
+                |problem: &Problem| problem.severity >= Severity::Warning && whole.contains(&problem.range.start);
+            (!problems.iter().any(is_cause)).then(|| Problem {
+                cause: Cause::Other,
+                severity: Severity::Warning,
+                range: bytes(function.definition.name()),
+                message: format!("`{}` is not analysed: {reason}", function.name()),
+            })
+        });
+        let skipped: Vec<Problem> = skipped.collect();
+        problems.extend(skipped);
         problems
     }
 

@@ -73,7 +73,7 @@ impl Snapshot {
         if !function.entry.findings.loops.iter().any(|bound| is_here(bound.span)) {
             return Vec::new();
         }
-        let views = self.views(function);
+        let views = self.hint_views(function);
         let invariants = views.hints.iter().filter(|hint| hint.kind == HintKind::LoopInvariant && is_here(hint.span));
         let fixes = invariants.filter_map(|hint| {
             let start = header(hint.span)?.start;

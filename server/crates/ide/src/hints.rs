@@ -53,7 +53,8 @@ impl Snapshot {
     pub fn hints(&self, range: Range<usize>, settings: HintSettings) -> Vec<InlayHint> {
         let (first, last) = (self.text.line_of(range.start), self.text.line_of(range.end));
         let range = self.text.line_range(first).start..self.text.line_range(last).end;
-        let views: Vec<_> = self.functions_in(range.clone()).map(|function| (function, self.views(function))).collect();
+        let views: Vec<_> =
+            self.functions_in(range.clone()).map(|function| (function, self.hint_views(function))).collect();
         let mut lines: BTreeMap<usize, Line> = BTreeMap::new();
         let line_of = |offset: usize| (range.start..=range.end).contains(&offset).then(|| self.text.line_of(offset));
         for (function, views) in &views {

@@ -163,17 +163,22 @@ impl Linked {
     /// A place in another function or at a declaration. `own` is the member's unit as it is now.
     pub(crate) fn locate<'a>(&'a self, place: &Place, own: &'a Unit) -> Option<(&'a Unit, frontend::Location)> {
         let Shared { units, origins, .. } = &*self.shared;
+        let unit_of = |member: usize| if member == self.member { Some(own) } else { units.get(member) };
         match place {
             Place::Here(_) => None,
             Place::In(symbol, span) => {
                 let (member, name) = origins.get(symbol)?;
-                let unit = if *member == self.member { own } else { &units[*member] };
+                let unit = unit_of(*member)?;
                 let definition = unit.definition(name)?;
                 let is_current = *member != self.member || self.result_for(definition.function()).is_some();
                 is_current.then(|| (unit, definition.locate(*span)))
             }
             Place::Declaration(symbol) => {
-                [own].into_iter().chain(units).find_map(|unit| Some((unit, unit.declaration(symbol)?)))
+                match symbol.rsplit_once('@').and_then(|(name, member)| Some((name, member.parse().ok()?))) {
+                    // The program's name for what is internal to a member.
+                    Some((name, member)) => unit_of(member).and_then(|unit| Some((unit, unit.declaration(name)?))),
+                    None => [own].into_iter().chain(units).find_map(|unit| Some((unit, unit.declaration(symbol)?))),
+                }
             }
         }
     }

@@ -28,7 +28,11 @@ pub(crate) struct Basis {
     pub setup: Arc<Setup>,
     pub policy: Policy,
     pub analyzer: Arc<Analyzer>,
+    /// The results of the file alone.
+    pub own: Option<Arc<ModuleResult>>,
     pub linked: Option<Linked>,
+    /// Raised when the document has moved on from this unit.
+    pub outdated: Cancel,
 }
 
 /// One function's results. It holds no position, so it is shared by all snapshots in which those are the same.
@@ -37,7 +41,6 @@ pub(crate) struct Entry {
     pub tally: Tally,
     /// The checks that have a severity, by index.
     pub shown: Vec<usize>,
-    result: FunctionResult,
     is_linked: bool,
 }
 
@@ -46,6 +49,7 @@ pub(crate) struct Entry {
 pub(crate) struct Function<'a> {
     pub definition: Definition<'a>,
     pub entry: &'a Entry,
+    index: usize,
 }
 
 impl<'a> Function<'a> {
@@ -55,12 +59,7 @@ impl<'a> Function<'a> {
 }
 
 impl Snapshot {
-    pub(crate) fn new(
-        basis: Basis,
-        own: Option<&ModuleResult>,
-        previewed: Option<&FxHashSet<Symbol>>,
-        previous: Option<&Self>,
-    ) -> Self {
+    pub(crate) fn new(basis: Basis, previewed: Option<&FxHashSet<Symbol>>, previous: Option<&Self>) -> Self {
         let old_entries = previous.filter(|old| old.basis.policy == basis.policy).map_or(&[][..], |old| &old.entries);
         let mut by_address: Option<FxHashMap<*const Findings, &Arc<Entry>>> = None;
         let entries = basis.unit.module().functions.iter().enumerate().map(|(index, function)| {
@@ -68,7 +67,7 @@ impl Snapshot {
                 return None;
             }
             let linked = basis.linked.as_ref().and_then(|linked| linked.result_for(function));
-            let result = linked.or_else(|| own?.functions.get(index))?;
+            let result = linked.or_else(|| basis.own.as_ref()?.functions.get(index))?;
             if previewed
                 .is_some_and(|names| !names.contains(&function.prototype.name) && result.findings.checks.is_empty())
             {
@@ -93,6 +92,11 @@ impl Snapshot {
 
     pub fn setup(&self) -> &Setup {
         &self.basis.setup
+    }
+
+    /// Once the document has been edited, work on this snapshot's hints and hovers stops, and they may be incomplete.
+    pub fn is_outdated(&self) -> bool {
+        self.basis.outdated.check().is_err()
     }
 
     /// Whether each function in these bytes has results.
@@ -121,20 +125,35 @@ impl Snapshot {
     /// The graph and invariants of each function with this name, or of all.
     pub fn dump(&self, name: Option<&str>) -> Vec<String> {
         let chosen = self.functions().filter(|function| name.is_none_or(|name| **function.name() == *name));
-        chosen.map(|function| self.analyzer(function).dump(&function.entry.result)).collect()
+        chosen.map(|function| self.analyzer(function).dump(self.result(function))).collect()
     }
 
     pub(crate) fn functions(&self) -> impl Iterator<Item = Function<'_>> {
-        let pairs = self.basis.unit.definitions().zip(&self.entries);
-        pairs.filter_map(|(definition, entry)| Some(Function { definition, entry: entry.as_deref()? }))
+        let pairs = self.basis.unit.definitions().zip(&self.entries).enumerate();
+        pairs.filter_map(|(index, (definition, entry))| Some(Function { definition, entry: entry.as_deref()?, index }))
     }
 
     pub(crate) fn functions_in(&self, range: Range<usize>) -> impl Iterator<Item = Function<'_>> {
-        self.functions().filter(move |function| touches(&bytes(function.definition.whole()), &range))
+        let in_order: Vec<Function> = self.functions().collect();
+        let first = in_order.partition_point(|function| bytes(function.definition.whole()).end < range.start);
+        in_order
+            .into_iter()
+            .skip(first)
+            .take_while(move |function| bytes(function.definition.whole()).start <= range.end)
     }
 
     pub(crate) fn views(&self, function: Function) -> Arc<Views> {
-        self.analyzer(function).views(&function.entry.result, &Cancel::default()).unwrap_or_default()
+        self.analyzer(function).views(self.result(function), &self.basis.outdated).unwrap_or_default()
+    }
+
+    /// Quicker than the views with hovers.
+    pub(crate) fn hint_views(&self, function: Function) -> Arc<Views> {
+        self.analyzer(function).hints(self.result(function), &self.basis.outdated).unwrap_or_default()
+    }
+
+    fn result(&self, function: Function) -> &FunctionResult {
+        let linked = self.linked(function).and_then(|linked| linked.result_for(function.definition.function()));
+        linked.or_else(|| self.basis.own.as_ref()?.functions.get(function.index)).expect("its entry was made from one")
     }
 
     fn analyzer(&self, function: Function) -> &Analyzer {
@@ -175,7 +194,6 @@ impl Entry {
             findings: result.findings.clone(),
             tally: checks.iter().map(|check| Tally::from(check.verdict)).sum(),
             shown: (0..checks.len()).filter(|&index| policy.severity(&checks[index]) != Severity::None).collect(),
-            result: result.clone(),
             is_linked,
         }
     }

@@ -73,9 +73,10 @@ async fn answer<T: Send + 'static>(
     let session = session.clone();
     in_background(move || {
         let mapping = Mapping { uri: &document.uri, text: snapshot.text(), encoding };
-        compute(Query { session: &session, snapshot: &snapshot, mapping, bytes })
+        let answer = compute(Query { session: &session, snapshot: &snapshot, mapping, bytes });
+        if snapshot.is_outdated() { Err(Error::content_modified()) } else { Ok(answer) }
     })
-    .await
+    .await?
 }
 
 async fn in_background<T: Send + 'static>(compute: impl FnOnce() -> T + Send + 'static) -> Result<T> {
