@@ -24,7 +24,8 @@ impl Snapshot {
         let functions: Vec<Function> = self.functions().collect();
         let mut edits: Vec<Edit> =
             functions.par_iter().flat_map_iter(|&function| self.annotations(function, density)).collect();
-        edits.sort_by_key(|edit| edit.range.start);
+        // A line comment goes last, or it would swallow what follows it.
+        edits.sort_by_key(|edit| (edit.range.start, edit.text.starts_with(" //")));
         edits.dedup();
         let mut annotated = String::new();
         let mut copied = 0;

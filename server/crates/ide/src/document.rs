@@ -54,6 +54,8 @@ pub struct Document {
     linked: Option<Linked>,
     latest: Option<Arc<Snapshot>>,
     outdated: Cancel,
+    /// The functions that some pass has analysed since the last change.
+    analyzed: FxHashSet<Symbol>,
 }
 
 impl Document {
@@ -88,6 +90,7 @@ impl Document {
             linked: None,
             latest: None,
             outdated: Cancel::default(),
+            analyzed: FxHashSet::default(),
         })
     }
 
@@ -117,6 +120,7 @@ impl Document {
 
     fn restart(&mut self) {
         std::mem::take(&mut self.outdated).raise();
+        self.analyzed.clear();
         self.next = Some(match (&self.results, &self.previewed) {
             (Some(_), _) => Stage::Refresh,
             (None, Some(_)) => Stage::Preview,
@@ -161,7 +165,8 @@ impl Document {
             (Stage::Deep, _) => self.analyzer.analyze(module, &options, Depth::Deep, cancel, progress),
             _ => self.analyzer.analyze(module, &options, Depth::Fast, cancel, progress),
         };
-        workspace.analyzed_functions.add(self.analyzer.take_counters().analyzed.len());
+        let analyzed = self.analyzer.take_counters().analyzed.into_iter();
+        workspace.analyzed_functions.add(analyzed.filter(|name| self.analyzed.insert(name.clone())).count());
         self.results = Some(Arc::new(outcome?));
         self.previewed.take_if(|_| stage >= Stage::Fast);
         self.next = match stage {

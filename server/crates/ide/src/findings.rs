@@ -94,7 +94,9 @@ impl Snapshot {
             range,
             message: message::of(check),
             notes: detail.map_or_else(Vec::new, |detail| self.notes(function, &detail.notes)),
-            counterexample: detail.and_then(|detail| Some(detail.counterexample.as_ref()?.arguments.clone())),
+            counterexample: detail.and_then(|detail| {
+                detail.counterexample.as_ref().filter(|run| run.inputs.is_empty()).map(|run| run.arguments.clone())
+            }),
             precondition: detail.and_then(|detail| detail.precondition.clone()),
             suppressed: is_silenced.then_some(Suppression::Comment),
         }

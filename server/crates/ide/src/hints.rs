@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use boundwise_analysis::{Check, Hint, HintKind, Verdict};
+use boundwise_analysis::{Check, Fact, Hint, HintKind, Verdict};
 use boundwise_ir::CheckKind;
 
 use crate::snapshot::{Function, bytes};
@@ -107,7 +107,12 @@ impl Line<'_> {
                 continue;
             }
             let mut phrases: Vec<&str> = Vec::new();
-            for fact in &hint.facts {
+            let is_new = |fact: &&Fact| {
+                hint.kind != HintKind::LoopExit
+                    || !starts_loop
+                    || !self.hints[0].facts.iter().any(|known| known.text == fact.text)
+            };
+            for fact in hint.facts.iter().filter(is_new) {
                 let width = fact.text.chars().count() + 2;
                 if width <= room || parts.is_empty() && phrases.is_empty() {
                     room = room.saturating_sub(width);

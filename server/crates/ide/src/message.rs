@@ -41,7 +41,8 @@ fn open(check: &Check, detail: &Detail) -> String {
         None if detail.gave_up => message += "; the deep pass gave up at its limit of work",
         _ => {}
     }
-    if let Some(condition) = &detail.precondition {
+    // Where the code's own guard admits the bad value, that is what to mend. The quick fix is still offered.
+    if let Some(condition) = detail.precondition.as_ref().filter(|_| check.kind.is_claim() || !detail.has_evidence) {
         let _ = write!(message, "; add `//@ requires {condition};`");
     }
     message

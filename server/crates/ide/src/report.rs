@@ -36,7 +36,7 @@ pub struct Finding {
     pub range: Range<usize>,
     pub message: String,
     pub notes: Vec<Note>,
-    /// Arguments of the function with which the check was seen to fail.
+    /// Arguments of the function with which the check was seen to fail. `None` if the run needed other inputs too.
     pub counterexample: Option<Vec<(Arc<str>, i128)>>,
     /// A `requires` clause that was shown to prove it.
     pub precondition: Option<String>,

@@ -125,7 +125,11 @@ impl Snapshot {
     /// The graph and invariants of each function with this name, or of all.
     pub fn dump(&self, name: Option<&str>) -> Vec<String> {
         let chosen = self.functions().filter(|function| name.is_none_or(|name| **function.name() == *name));
-        chosen.map(|function| self.analyzer(function).dump(self.result(function))).collect()
+        chosen
+            .map(|function| {
+                format!("function {}\n{}", function.name(), self.analyzer(function).dump(self.result(function)))
+            })
+            .collect()
     }
 
     pub(crate) fn functions(&self) -> impl Iterator<Item = Function<'_>> {
@@ -183,7 +187,22 @@ impl Snapshot {
             };
             Some(Note { location, text: note.text.clone() })
         };
-        notes.iter().filter_map(resolve).collect()
+        let mut notes: Vec<Note> = notes.iter().filter_map(resolve).collect();
+        notes.dedup_by(|next, note| self.absorb(note, next));
+        notes
+    }
+
+    /// Makes one note of the same remark on two operands of `&&` or `||`.
+    fn absorb(&self, note: &mut Note, next: &Note) -> bool {
+        let (Location::Here(first), Location::Here(second)) = (&mut note.location, &next.location) else {
+            return false;
+        };
+        let is_joined =
+            note.text == next.text && matches!(self.text.slice(first.end..second.start).trim(), "&&" | "||");
+        if is_joined {
+            first.end = second.end;
+        }
+        is_joined
     }
 }
 

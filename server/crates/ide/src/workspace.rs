@@ -43,6 +43,7 @@ pub struct Statistics {
     pub builds: usize,
     /// Units that followed an edit in place.
     pub updates: usize,
+    /// A function counts once for each version of its file, however many passes it needs.
     pub analyzed_functions: usize,
 }
 
