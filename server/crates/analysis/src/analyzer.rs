@@ -12,7 +12,7 @@ use crate::context::{Context, Entry, Summary};
 use crate::expand::Purpose;
 use crate::function::Solved;
 use crate::program::{Knowledge, Outcome, Runs, Schedule, guarded};
-use crate::{Cancel, Cancelled, Findings, Options, Status, Verdict, Views, report};
+use crate::{Cancel, Cancelled, Findings, Options, Status, Verdict, Views, report, tuning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Depth {
@@ -42,9 +42,8 @@ pub struct FunctionResult {
     pub findings: Arc<Findings>,
     context: Arc<Context>,
     summary: Option<Arc<Summary>>,
-    in_cases: bool,
-    /// It stands in for a function that has not been analysed yet.
-    is_pending: bool,
+    /// If they came with the findings.
+    hints: Option<Arc<Views>>,
 }
 
 /// Work done so far, for tests of incrementality.
@@ -72,13 +71,12 @@ impl Analyzer {
             self.views.age();
         }
         let functions =
-            results.into_iter().zip(knowledge.summaries).enumerate().map(|(index, ((context, outcome), summary))| {
+            results.into_iter().zip(knowledge.summaries).map(|((context, outcome), summary)| {
                 FunctionResult {
                     findings: outcome.findings.clone(),
                     context: Arc::new(context),
                     summary: summary.or_else(|| outcome.summary.clone()),
-                    in_cases: schedule.in_cases(index),
-                    is_pending: false,
+                    hints: None,
                 }
             });
         Ok(ModuleResult { functions: functions.collect() })
@@ -115,10 +113,10 @@ impl Analyzer {
             earlier[index].and_then(|old| {
                 old.context
                     .with_function(&module.functions[index], module.machine, options.domains)
-                    .map(|context| (context, old.in_cases))
+                    
             })
         };
-        let mut contexts: Vec<Option<(Context, bool)>> = changed.iter().map(|&index| reused(index)).collect();
+        let mut contexts: Vec<Option<Context>> = changed.iter().map(|&index| reused(index)).collect();
         if contexts.iter().any(Option::is_none) {
             let schedule = Schedule::new(module, options, &self.runs, cancel);
             let summaries = (0..functions.len())
@@ -133,14 +131,11 @@ impl Analyzer {
                 let entry = earlier[index]
                     .filter(|old| old.context.has_parameters_of(&module.functions[index]))
                     .map(|old| old.context.entry.clone());
-                *context = Some((
-                    schedule.context(index, &knowledge, entry.unwrap_or_else(|| schedule.open_entry(index)), true),
-                    schedule.in_cases(index),
-                ));
+                *context = Some(schedule.context(index, &knowledge, entry.unwrap_or_else(|| schedule.open_entry(index)), true));
             }
         }
         let fresh =
-            contexts.into_par_iter().flatten().map(|(context, in_cases)| self.quickly(context, in_cases, cancel));
+            contexts.into_par_iter().flatten().map(|context| self.quickly(context, cancel));
         for (index, mut result) in changed.into_iter().zip(fresh.collect::<Result<Vec<_>, _>>()?) {
             earlier[index].into_iter().for_each(|old| result.keep_proofs(old));
             functions[index] = Some(result);
@@ -162,32 +157,25 @@ impl Analyzer {
         let functions = (0..module.functions.len()).into_par_iter().map(|index| {
             let context = schedule.context(index, &Knowledge::default(), Entry::default(), false);
             match chosen.contains(&index) {
-                true => self.quickly(context, false, cancel),
+                true => self.quickly(context, cancel),
                 false => Ok(FunctionResult {
                     findings: pending.clone(),
                     context: Arc::new(context),
                     summary: None,
-                    in_cases: false,
-                    is_pending: true,
+                    hints: None,
                 }),
             }
         });
         Ok(ModuleResult { functions: functions.collect::<Result<_, _>>()? })
     }
 
-    fn quickly(&self, context: Context, in_cases: bool, cancel: &Cancel) -> Result<FunctionResult, Cancelled> {
-        let outcome = match context.function.0.listed {
-            true => self.runs.outcome(&context, in_cases, Depth::Fast, cancel)?,
-            false => Arc::new(Outcome::without_checks(Status::Analyzed)),
+    /// The verdicts and hints of a function that is on screen, from one run.
+    fn quickly(&self, context: Context, cancel: &Cancel) -> Result<FunctionResult, Cancelled> {
+        let (findings, hints) = match context.function.0.listed {
+            true => self.runs.first_look(&context, cancel)?,
+            false => (Outcome::without_checks(Status::Analyzed).findings, Arc::default()),
         };
-        let summary = outcome.summary.clone().filter(|_| context.entry == Entry::default());
-        Ok(FunctionResult {
-            findings: outcome.findings.clone(),
-            context: Arc::new(context),
-            summary,
-            in_cases,
-            is_pending: false,
-        })
+        Ok(FunctionResult { findings, context: Arc::new(context), summary: None, hints: Some(hints) })
     }
 
     /// Hints and hovers. They cost more than the function's analysis, and the last few are kept.
@@ -197,7 +185,7 @@ impl Analyzer {
 
     /// The same without the hovers, which is quicker.
     pub fn hints(&self, function: &FunctionResult, cancel: &Cancel) -> Result<Arc<Views>, Cancelled> {
-        self.views_for(function, Purpose::Hints, cancel)
+        function.hints.clone().map_or_else(|| self.views_for(function, Purpose::Hints, cancel), Ok)
     }
 
     fn views_for(&self, function: &FunctionResult, purpose: Purpose, cancel: &Cancel) -> Result<Arc<Views>, Cancelled> {
@@ -205,7 +193,11 @@ impl Analyzer {
         let methods: Vec<&str> = findings.checks.iter().filter_map(|check| check.method).collect();
         self.views.get_or_try(Fingerprint::of(&(context, &function.summary, purpose, methods)), || {
             let views = guarded(context, |body| {
-                let views = report::views(context, body, findings, purpose, self.runs.setting(context, cancel))?;
+                let setting = self.runs.setting(context, cancel);
+                let mut solved = Solved::new(context, body, purpose, setting)?;
+                let (viewer, requests) = report::Viewer::new(&solved);
+                let related = solved.relate(&requests, setting)?;
+                let views = viewer.views(&solved, related, findings, setting)?;
                 Ok(Views { summary: report::describe(context, body, function.summary.as_deref()), ..views })
             });
             Ok(Arc::new(views?.unwrap_or_default()))
@@ -238,7 +230,7 @@ impl FunctionResult {
     /// So that no squiggle flickers while the deep pass runs again. Claims are matched by their text, and run-time
     /// checks by their order among those of their kind.
     fn keep_proofs(&mut self, old: &Self) {
-        if old.is_pending || old.findings.checks.iter().all(|check| check.method.is_none()) {
+        if old.findings.checks.iter().all(|check| check.method.is_none()) {
             return;
         }
         let identities = |result: &Self| -> Vec<_> {
@@ -257,10 +249,12 @@ impl FunctionResult {
             .zip(&old.findings.checks)
             .filter_map(|(identity, check)| Some((identity, check.method?)))
             .collect();
-        let identities = identities(self);
+        let (identities, is_small) = (identities(self), self.findings.checks.len() <= tuning::MOST_CHECKS_WITH_DEEP_HINTS);
         for (check, identity) in Arc::make_mut(&mut self.findings).checks.iter_mut().zip(identities) {
             if let Some(&method) = proved.get(&identity).filter(|_| check.verdict == Verdict::Unproved) {
                 (check.verdict, check.method, check.detail) = (Verdict::Proved, Some(method), None);
+                // The hints that go with a deep proof are the deep pass's.
+                self.hints.take_if(|_| check.kind.is_claim() && is_small);
             }
         }
     }

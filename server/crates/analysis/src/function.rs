@@ -7,7 +7,7 @@ use crate::expand::{Purpose, expand};
 use crate::graph::{Graph, lower};
 use crate::ranges::{self, Ranges};
 use crate::relations::{Packs, Related, Request, Setting, solve_packs};
-use crate::{Cancelled, Status, memory, ssa};
+use crate::{Cancelled, Status, memory, ssa, tuning};
 
 pub struct Solved<'a> {
     pub context: &'a Context,
@@ -49,9 +49,28 @@ impl<'a> Solved<'a> {
 
     /// Runs the second layer, and the first again with what that found. Gives the answers to the requests.
     pub fn relate(&mut self, requests: &[Request], setting: Setting) -> Result<Vec<Related>, Cancelled> {
-        self.packs = solve_packs(&self.graph, &self.ranges, requests, self.purpose >= Purpose::Hints, setting)?;
-        if let Some(lessons) = self.packs.lessons.take() {
-            self.ranges = ranges::solve(&self.graph, self.context.domains, Some(lessons), setting.cancel)?;
+        let (graph, observes) = (&self.graph, self.purpose >= Purpose::Hints);
+        for round in 0..2 {
+            let earlier =
+                std::mem::replace(&mut self.packs, solve_packs(graph, &self.ranges, requests, observes, setting)?);
+            self.packs.exhausted |= earlier.exhausted;
+            let Some(lessons) = self.packs.lessons.take() else { break };
+            // A difference that is shown not to wrap is linear, and more can be related through it.
+            let may_wrap = |ranges: &Ranges| {
+                graph
+                    .values
+                    .ids()
+                    .filter_map(|value| graph.wrapped_difference(value))
+                    .filter(|&difference| ranges.may_be_negative(graph, difference))
+                    .count()
+            };
+            let goes_on = round == 0 && graph.size() <= tuning::LARGEST_RELATED_TWICE;
+            let before = if goes_on { may_wrap(&self.ranges) } else { 0 };
+            self.ranges =
+                ranges::solve(graph, self.context.domains, Some(self.ranges.lessons_with(lessons)), setting.cancel)?;
+            if !goes_on || may_wrap(&self.ranges) >= before {
+                break;
+            }
         }
         Ok(std::mem::take(&mut self.packs.related))
     }

@@ -39,6 +39,8 @@ pub const NARROWINGS: usize = 2;
 
 /// The rest is in the relational domains' units of work, of a few nanoseconds each. For one pack, by its size:
 pub const PACK_WORK: Budget = Budget { base: 2_000_000, each: 8_000 };
+/// In instructions.
+pub const LARGEST_RELATED_TWICE: usize = 400;
 /// For one rung on one slice. A goal that depends on memory gets a small part of it.
 pub const RUNG_WORK: u64 = 10_000_000;
 /// For the deep pass on a function's asserts and contracts, by their number.
@@ -65,7 +67,10 @@ pub const INVARIANT_ROUNDS: usize = 6;
 /// Relations between a function's arguments are kept if it has no more numbers to relate.
 pub const RELATED_ARGUMENTS: usize = 6;
 
+/// The hints of a function with more checks come from the fast layers alone.
+pub const MOST_CHECKS_WITH_DEEP_HINTS: usize = 100;
 pub const NAMES_AT_A_LOOP: usize = 10;
+pub const USES_BEHIND_A_LOOP: usize = 4;
 pub const NAMES_AT_A_HOVER: usize = 6;
 pub const USES_BEHIND_A_HOVER: usize = 24;
 pub const TOKENS_AHEAD_OF_A_HOVER: u32 = 6;

@@ -91,6 +91,18 @@ pub fn limits(ty: Type, machine: Machine) -> Interval {
     }
 }
 
+/// Whether a range says no more than that the value came from some narrower type, or is a truth value.
+pub fn is_narrow_type(range: Interval) -> bool {
+    [(1, false), (8, false), (8, true), (16, false), (16, true)]
+        .into_iter()
+        .any(|(bits, signed)| range == Interval::of_width(bits, signed))
+}
+
+/// Whether a bound is too large for a reader to learn anything from.
+pub fn is_vast(bound: i128) -> bool {
+    bound.unsigned_abs() > 1 << 30
+}
+
 /// Whether a bound is so near a limit of a wide type that it most likely comes from that type and not from the code.
 pub fn is_type_limit(bound: i128) -> bool {
     let size = bound.unsigned_abs();

@@ -105,14 +105,19 @@ impl<'a> Names<'a> {
         chosen
     }
 
-    /// The names of the loop's header, then those that it writes, then the others that it reads.
+    /// The names of the loop's header, then those that it writes, then the others that it reads, then those that lead up to it.
     fn of_loop(&self, id: LoopId, position: u32) -> Vec<NameId> {
         let statement = &self.body.loops[id];
         let first = self.uses.partition_point(|one| one.0 < statement.span.start);
         let end = self.uses.partition_point(|one| one.0 < statement.span.end);
         let mut uses: Vec<_> = self.uses[first..end].iter().filter(|one| self.in_scope(one.1, position)).collect();
         uses.sort_by_key(|&&(start, _, writes)| if start < statement.header.end { 0 } else { 2 - u8::from(writes) });
-        self.distinct(uses.into_iter().map(|one| one.1), tuning::NAMES_AT_A_LOOP)
+        let before = self.uses[..first]
+            .iter()
+            .rev()
+            .take(tuning::USES_BEHIND_A_LOOP)
+            .filter(|one| self.in_scope(one.1, position));
+        self.distinct(uses.into_iter().chain(before).map(|one| one.1), tuning::NAMES_AT_A_LOOP)
     }
 
     /// The other names that were used last before a span.

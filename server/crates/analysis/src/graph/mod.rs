@@ -221,6 +221,12 @@ impl Graph {
         matches!(self.values[value].ty, Type::Float(_))
     }
 
+    /// For `a - b` in an unsigned type, the difference before it wraps.
+    pub fn wrapped_difference(&self, value: Value) -> Option<Value> {
+        let Op::Wrap(input, _) = *self.op(value) else { return None };
+        matches!(self.op(input), Op::Binary(BinaryOp::Subtract, ..)).then_some(input)
+    }
+
     pub fn size(&self) -> usize {
         self.blocks.iter().map(|code| 1 + code.phis.len() + code.instructions.len()).sum()
     }

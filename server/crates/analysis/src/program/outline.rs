@@ -38,6 +38,8 @@ pub struct Node {
     pub weight: Option<usize>,
     /// It is called only by the calls that are in sight.
     pub is_closed: bool,
+    /// In a whole program, no entry leads to it.
+    pub is_unused: bool,
     /// It starts from the initial values of the globals.
     pub is_start: bool,
     /// These three count what its callees do too.
@@ -203,16 +205,13 @@ impl<'a> Outline<'a> {
         let functions = &self.module.functions;
         let is_complete = !self.module.incomplete && functions.iter().all(|function| function.body.is_ok());
         let has_constructors = functions.iter().any(|function| function.prototype.runs_at_start);
-        for (node, function) in self.nodes.iter_mut().zip(functions) {
+        let mut used = Vec::new();
+        for (index, (node, function)) in self.nodes.iter_mut().zip(functions).enumerate() {
             let prototype = &function.prototype;
             let is_taken = exposed.contains(&prototype.name) || prototype.runs_at_start;
             let is_main = &*prototype.name == "main" && prototype.linkage == Linkage::External;
             let is_public = match &options.entries {
-                Some(entries) => {
-                    entries.contains(&prototype.name)
-                        || prototype.linkage == Linkage::Weak
-                        || (prototype.linkage == Linkage::External && node.callers.is_empty())
-                }
+                Some(entries) => entries.contains(&prototype.name) || prototype.linkage == Linkage::Weak || !is_complete,
                 None => prototype.linkage != Linkage::Internal,
             };
             if is_taken || (is_public && !is_main) {
@@ -227,6 +226,13 @@ impl<'a> Outline<'a> {
                 && function.listed
                 && is_in_sight;
             node.is_start = is_main && !is_taken && node.callers.is_empty() && !has_constructors;
+            node.is_unused = true;
+            used.extend((options.entries.is_none() || is_public || is_main || is_taken).then_some(index));
+        }
+        while let Some(index) = used.pop() {
+            if std::mem::take(&mut self.nodes[index].is_unused) {
+                used.extend(&self.nodes[index].callees);
+            }
         }
     }
 

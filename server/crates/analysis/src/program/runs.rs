@@ -15,9 +15,9 @@ use crate::expand::Purpose;
 use crate::function::Solved;
 use crate::graph::Probe;
 use crate::relations::{Setting, Solutions};
-use crate::report::Judge;
+use crate::report::{Judge, Viewer};
 use crate::value::Range;
-use crate::{Cancel, Cancelled, Depth, Findings, Status, tuning};
+use crate::{Cancel, Cancelled, Depth, Findings, Status, Views, tuning};
 
 #[derive(Default)]
 pub struct Runs {
@@ -191,6 +191,22 @@ impl Runs {
             assumed.cases = states.as_ref().map(boundary::cases).unwrap_or_default();
         }
         Ok(None)
+    }
+
+    /// The fast layers' findings, with the hints. It is not cached, as it is asked for only after a change.
+    pub fn first_look(&self, context: &Context, cancel: &Cancel) -> Result<(Arc<Findings>, Arc<Views>), Cancelled> {
+        let find = |body: &Body| {
+            let setting = self.setting(context, cancel);
+            let mut solved = self.solve(context, body, Purpose::Hints, cancel)?;
+            let (viewer, mut requests) = Viewer::new(&solved);
+            let mut judge = Judge::new(&solved, &mut requests);
+            let related = solved.relate(&requests, setting)?;
+            judge.judge(&solved, &related);
+            let findings = judge.findings(&solved);
+            let views = viewer.views(&solved, related, &findings, setting)?;
+            Ok((Arc::new(findings), Arc::new(views)))
+        };
+        Ok(guarded(context, find)?.unwrap_or_else(|reason| (Outcome::without_checks(Status::Skipped(reason)).findings, Arc::default())))
     }
 
     pub fn outcome(

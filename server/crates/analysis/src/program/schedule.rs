@@ -196,6 +196,7 @@ impl<'a> Schedule<'a> {
 
     fn entry(&self, index: usize, results: &[Option<Analysed>]) -> Entry {
         let (node, function) = (&self.outline.nodes[index], &self.outline.module.functions[index]);
+        let counts = |caller: &&usize| node.is_unused || !self.outline.nodes[**caller].is_unused;
         let calls = |&caller: &usize| {
             Some(
                 results[caller]
@@ -209,7 +210,7 @@ impl<'a> Schedule<'a> {
         };
         match (
             &function.body,
-            node.is_closed.then(|| node.callers.iter().map(calls).collect::<Option<Vec<_>>>()).flatten(),
+            node.is_closed.then(|| node.callers.iter().filter(counts).map(calls).collect::<Option<Vec<_>>>()).flatten(),
         ) {
             (Ok(body), Some(calls)) => joined(
                 calls.iter().copied().flatten(),

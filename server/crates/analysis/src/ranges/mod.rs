@@ -53,6 +53,21 @@ impl Ranges {
         self.leaving[block].is_some()
     }
 
+    /// Where its block ends.
+    pub fn may_be_negative(&self, graph: &Graph, value: Value) -> bool {
+        !self.defined(value).is_bottom()
+            && self.leaving(graph, graph.values[value].block).is_some_and(|cursor| cursor.int(value).low() < 0)
+    }
+
+    /// The lessons that these ranges were found with, and some more.
+    pub fn lessons_with(&self, mut more: Lessons) -> Lessons {
+        for (all, own) in more.iter_mut().zip(self.lessons.iter()) {
+            all.extend(own);
+            all.sort_by_key(|lesson| lesson.0);
+        }
+        more
+    }
+
     pub fn entering<'a>(&'a self, graph: &'a Graph, block: Block) -> Option<Cursor<'a>> {
         let mut cursor = Cursor::new(graph, self, self.entering[block].clone()?);
         cursor.learn(Point::start(block))?;

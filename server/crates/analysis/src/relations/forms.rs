@@ -88,6 +88,14 @@ impl<'a> Forms<'a> {
             self.linear[value] = Some(Box::new(form));
             return None;
         }
+        let share = form
+            .terms()
+            .iter()
+            .filter(|term| term.1 == 1 && self.width == Width::Narrow)
+            .find_map(|&(term, _)| self.share(Value(term.0), form.without(term)));
+        if share.is_some() {
+            return Some((Rule::Equal(form), share));
+        }
         let opened = self.opened(&form);
         if self.width == Width::Narrow {
             self.sums[value] = Some(Box::new(opened.clone().unwrap_or_else(|| form.clone())));
@@ -115,6 +123,17 @@ impl<'a> Forms<'a> {
         form.filter(|form| form.terms().iter().all(|term| term.1.abs() <= LARGEST_COEFFICIENT))
     }
 
+    /// The rule for `whole + quotient`, if the dividend is a sum.
+    fn share(&self, quotient: Value, whole: Linear) -> Option<Rule> {
+        let Op::Binary(op @ (BinaryOp::Divide | BinaryOp::ShiftRight), dividend, by) = *self.graph.op(quotient) else {
+            return None;
+        };
+        let (by, floors) = (self.graph.constant(by)?, op == BinaryOp::ShiftRight);
+        let divisor =
+            if floors { (1..16).contains(&by).then(|| 1 << by)? } else { (2..1 << 16).contains(&by).then_some(by)? };
+        Some(Rule::Share { whole, dividend: self.opened(&self.of(dividend))?, divisor, floors })
+    }
+
     /// A mask of the low bits is a wrap too.
     fn wrapped(&self, value: Value) -> Option<(Value, IntType)> {
         match *self.graph.op(value) {
@@ -140,6 +159,7 @@ impl<'a> Forms<'a> {
                 let form = self.opened(&form).filter(|opened| opened.terms().len() <= 2).unwrap_or(form);
                 if is_wide || form.terms().len() > 1 { Rule::Compare(relation, form) } else { Rule::Any }
             }
+            Op::Binary(..) if !is_wide && let Some(share) = self.share(value, Linear::constant(0)) => share,
             Op::Binary(op, left, right) => {
                 let fixed = cursor.int(right).as_constant();
                 let is_useful = match op {

@@ -23,7 +23,7 @@ use crate::{Cancelled, Domain, tuning};
 
 #[derive(Default)]
 pub struct Packs {
-    /// What the first layer can take in. `None` if there is nothing.
+    /// What the first layer can take in, in any order. `None` if there is nothing.
     pub lessons: Option<Lessons>,
     /// For conditions of checks that were tested: the range of their forms if they may be false, and empty if they hold.
     pub tested: FxHashMap<(CheckId, usize), Interval>,
@@ -58,11 +58,7 @@ pub fn solve_packs(
         })?;
         packs.take_in(graph, &legend, &solution);
     }
-    packs
-        .lessons
-        .iter_mut()
-        .flat_map(|lessons| lessons.iter_mut())
-        .for_each(|lessons| lessons.sort_by_key(|lesson| lesson.0));
+
     Ok(packs)
 }
 

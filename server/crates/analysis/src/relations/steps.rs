@@ -22,6 +22,13 @@ pub enum Rule {
     Equal(Linear),
     Wrap(Linear, IntType),
     Binary(BinaryOp, Linear, Linear),
+    /// `whole + dividend / divisor`, rounded down or toward zero. It lets an octagon place a midpoint between its ends.
+    Share {
+        whole: Linear,
+        dividend: Linear,
+        divisor: i128,
+        floors: bool,
+    },
     /// 1 if the relation holds, and 0 if not.
     Compare(Relation, Linear),
 }
@@ -86,7 +93,9 @@ impl Rule {
         match self {
             Self::Any => SmallVec::new(),
             Self::Equal(form) | Self::Wrap(form, _) | Self::Compare(_, form) => SmallVec::from_slice(&[form]),
-            Self::Binary(_, left, right) => SmallVec::from_buf([left, right]),
+            Self::Binary(_, left, right) | Self::Share { whole: left, dividend: right, .. } => {
+                SmallVec::from_buf([left, right])
+            }
         }
     }
 
@@ -137,7 +146,9 @@ impl Step {
                 match &mut **rule {
                     Rule::Any => {}
                     Rule::Equal(form) | Rule::Wrap(form, _) | Rule::Compare(_, form) => rename(form, name),
-                    Rule::Binary(_, left, right) => [left, right].into_iter().for_each(|form| rename(form, name)),
+                    Rule::Binary(_, left, right) | Rule::Share { whole: left, dividend: right, .. } => {
+                        [left, right].into_iter().for_each(|form| rename(form, name))
+                    }
                 }
             }
             Self::Bound(variable, _) => *variable = name(*variable),

@@ -126,6 +126,10 @@ impl Transfer {
                 equate(&mut state, &result, Some(form.clone()));
                 smallvec![state]
             }
+            Rule::Share { whole, dividend, divisor, floors } => {
+                share(&mut state, &result, (whole, dividend, *divisor), *floors);
+                smallvec![state]
+            }
             Rule::Wrap(input, ty) => self.wrap(state, &result, input, *ty),
             Rule::Compare(relation, form) => self.compare(state, &result, *relation, form),
             Rule::Binary(op, left, right) => self.binary(state, target, *op, left, right),
@@ -294,6 +298,32 @@ fn split<D: Relational>(state: &D, form: &Linear, parts: impl IntoIterator<Item 
         confine(&mut state, Some(form.clone()), part);
         state
     }))
+}
+
+/// Bounds the result's distance from each variable of `divisor · result = divisor · whole + dividend − remainder`.
+fn share<D: Relational>(
+    state: &mut D,
+    result: &Linear,
+    (whole, dividend, divisor): (&Linear, &Linear, i128),
+    floors: bool,
+) -> Option<()> {
+    let signs = state.range(dividend);
+    let remainders = Interval::new(
+        if floors || signs.low >= 0 { 0 } else { 1 - divisor },
+        if floors || signs.high > 0 { divisor - 1 } else { 0 },
+    );
+    let total = whole.times(divisor)?.plus(dividend)?;
+    let others = total.terms().iter().filter(|term| term.1 > 0).map(|term| Linear::variable(term.0));
+    for other in others.chain([Linear::constant(0)]) {
+        let Interval { low, high } = state.range(&total.minus(&other.times(divisor)?)?).subtract(remainders);
+        let low = if low == i128::MIN { low } else { low.div_euclid(divisor) + i128::from(low % divisor != 0) };
+        confine(
+            state,
+            result.minus(&other),
+            Interval::new(low, if high == i128::MAX { high } else { high.div_euclid(divisor) }),
+        );
+    }
+    Some(())
 }
 
 /// The result lies between 0 and the input. If `strictly`, it is less than a positive input.

@@ -15,7 +15,7 @@ pub struct Translation<'a> {
     /// In order of their points.
     pub steps: Vec<Placed>,
     pub forms: Forms<'a>,
-    /// The atoms of the checks that are open but have no test.
+    /// Atoms that no step reads, but whose bounds the first layer can use.
     pub wanted: Vec<Var>,
 }
 
@@ -145,6 +145,9 @@ impl Translator<'_> {
             Instruction::Define(value) => {
                 if let Some((rule, also)) = self.out.forms.define(value, cursor) {
                     let range = self.ranges.defined(value).int();
+                    if let Some(difference) = self.graph.wrapped_difference(value) {
+                        self.out.wanted.extend(self.out.forms.of(difference).variables());
+                    }
                     self.push(after, Step::Define(atom(value), Box::new(rule), range), Tag::None);
                     also.into_iter()
                         .for_each(|rule| self.push(after, Step::Recall(atom(value), Box::new(rule), range), Tag::None));

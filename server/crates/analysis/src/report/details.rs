@@ -129,7 +129,13 @@ pub fn declaration(solved: &Solved, check: &Obligation) -> Option<Note> {
 pub fn known_of(solved: &Solved, named: &[(NameId, Shown)], related: &[Constraint], cursor: &Cursor) -> String {
     let mut subjects = subjects(solved.body, named);
     measure(&mut subjects, cursor);
-    let known = Known { subjects: &subjects, related, method: "octagons", machine: solved.graph.machine };
+    let known = Known {
+        subjects: &subjects,
+        related,
+        method: "octagons",
+        machine: solved.graph.machine,
+        hides_narrow_types: false,
+    };
     let mut parts: Vec<String> = known.facts().into_iter().map(|fact| fact.text).collect();
     let is_silent = parts.is_empty();
     for (name, shown) in named {
@@ -139,9 +145,6 @@ pub fn known_of(solved: &Solved, named: &[(NameId, Shown)], related: &[Constrain
                 parts.push(format!("{text} {}", spell::membership(range)))
             }
             Type::Pointer if range.int().as_constant() == Some(0) => parts.push(format!("{text} is null")),
-            Type::Int(_) if is_silent && range.int().interval() == limits(shown.ty, solved.graph.machine) => {
-                parts.push(format!("{text} may be anything"))
-            }
             Type::Int(_) if is_silent => parts.push(format!("{text} {}", spell::membership(range))),
             _ => {}
         }

@@ -1,13 +1,13 @@
 //! Chooses the few facts worth saying about some named values, with none implied by the others.
 
-use boundwise_domains::{Constraint, Linear, Octagon, Polyhedron, Relational, Scalar, Var};
+use boundwise_domains::{Constraint, Interval, Linear, Octagon, Polyhedron, Relational, Scalar, Var};
 use boundwise_ir::{Body, Machine, NameId, Type};
 
 use super::spell::{self, Style};
 use crate::Fact;
 use crate::graph::{Shown, Value};
 use crate::ranges::Cursor;
-use crate::value::{is_type_limit, limits};
+use crate::value::{is_narrow_type, is_vast, limits};
 
 /// A relation with a larger constant or coefficient is an accident of the bounds.
 const LARGEST_TELLING: i128 = 1 << 16;
@@ -70,12 +70,13 @@ pub fn measure(subjects: &mut [Subject], cursor: &Cursor) {
     subjects.iter_mut().for_each(|subject| subject.range = cursor.int(subject.value));
 }
 
-/// A relation's method, if it is not the octagons.
 pub struct Known<'a> {
     pub subjects: &'a [Subject],
     pub related: &'a [Constraint],
     pub method: &'static str,
     pub machine: Machine,
+    /// A range such as that of a byte is left out.
+    pub hides_narrow_types: bool,
 }
 
 impl Known<'_> {
@@ -83,7 +84,7 @@ impl Known<'_> {
         &self.subjects[variable.0 as usize]
     }
 
-    fn range(&self, form: &Linear) -> boundwise_domains::Interval {
+    fn range(&self, form: &Linear) -> Interval {
         form.evaluate(|variable| self.subject(variable).range.interval())
     }
 
@@ -144,20 +145,22 @@ impl Known<'_> {
         for (subject, variable) in self.subjects.iter().zip((0..).map(Var)).filter(|(subject, _)| subject.is_focus) {
             let (form, range) = (Linear::variable(variable), subject.range);
             let (of_type, stride) = match subject.kind {
+                Kind::Integer(_) if range.high() > 1 && is_narrow_type(range.interval()) && self.hides_narrow_types => {
+                    continue;
+                }
                 Kind::Integer(ty) => (limits(ty, self.machine), 1),
-                Kind::Offset(_, Some(_), stride) => (boundwise_domains::Interval::TOP, stride),
+                Kind::Offset(_, Some(_), stride) => (Interval::TOP, stride),
                 _ => continue,
             };
             let is_constant = range.as_constant().is_some();
             let telling = |bound: i128, limit: i128| {
-                (bound % stride == 0 && (is_constant || (bound != limit && !is_type_limit(bound))))
-                    .then(|| bound / stride)
+                (bound % stride == 0 && (is_constant || (bound != limit && !is_vast(bound)))).then(|| bound / stride)
             };
             let (low, high) = (telling(range.low(), of_type.low), telling(range.high(), of_type.high));
             let low = low.or_else(|| (high.is_some() && range.low() == 0).then_some(0));
             bounds.extend(Constraint::bounding(
                 &form,
-                boundwise_domains::Interval::new(low.unwrap_or(i128::MIN), high.unwrap_or(i128::MAX)),
+                Interval::new(low.unwrap_or(i128::MIN), high.unwrap_or(i128::MAX)),
             ));
             if let (Kind::Integer(_), (modulus @ 2..=LARGEST_TELLING_FACTOR, residue)) =
                 (&subject.kind, range.congruence())
@@ -170,11 +173,24 @@ impl Known<'_> {
 
     /// All that is worth saying, with each focus's bounds and a relation of it joined into a chain.
     pub fn facts(&self) -> Vec<Fact> {
-        let all = [self.relations(), self.bounds()].concat();
+        let (equalities, others): (Vec<_>, Vec<_>) = self.relations().into_iter().partition(|one| matches!(one, Constraint::Zero(_)));
+let all = [equalities, self.bounds(), others].concat();
+// What the reader takes for granted: the limits of types, and the ranges of what does not change.
+let granted = self.subjects.iter().zip((0..).map(Var)).flat_map(|(subject, variable)| {
+    let range = match subject.kind {
+        Kind::Integer(_) if !subject.is_focus => subject.range.interval(),
+        Kind::Integer(ty) if subject.range.low() != 0 => limits(ty, self.machine),
+        Kind::Integer(ty) => Interval::at_most(limits(ty, self.machine).high),
+        _ => Interval::TOP,
+    };
+    Constraint::bounding(&Linear::variable(variable), range)
+});
+let granted: Vec<Constraint> = granted.filter(|bound| !is_vast(bound.form().offset())).collect();
+
         let is_octagonal = all
             .iter()
             .all(|one| one.form().terms().len() <= 2 && one.form().terms().iter().all(|term| term.1.abs() == 1));
-        let mut left = if is_octagonal { independent::<Octagon>(all) } else { independent::<Polyhedron>(all) };
+        let mut left = if is_octagonal { independent::<Octagon>(all, &granted) } else { independent::<Polyhedron>(all, &granted) };
         let mut facts = Vec::new();
         for variable in (0..self.subjects.len() as u32).map(Var).filter(|&variable| self.subject(variable).is_focus) {
             let is_about = |constraint: &Constraint| constraint.form().coefficient(variable) != 0;
@@ -266,9 +282,11 @@ impl Known<'_> {
 }
 
 /// Drops, from the last to the first, each constraint that the remaining ones imply.
-fn independent<D: Relational>(mut constraints: Vec<Constraint>) -> Vec<Constraint> {
+fn independent<D: Relational>(mut constraints: Vec<Constraint>, granted: &[Constraint]) -> Vec<Constraint> {
+let mut background = D::top();
+granted.iter().for_each(|constraint| background.assume(constraint));
     for index in (0..constraints.len()).rev() {
-        let mut rest = D::top();
+        let mut rest = background.clone();
         constraints.iter().enumerate().filter(|other| other.0 != index).for_each(|(_, other)| rest.assume(other));
         if rest.entails(&constraints[index]) {
             constraints.remove(index);

@@ -1,21 +1,20 @@
 //! What the editor shows at the ends of lines: loop invariants, what holds on leaving a loop, and assigned ranges.
 
 use boundwise_domains::{Scalar, Var};
-use boundwise_ir::{Body, LoopId, Mark, NameId, Role, Span, Type};
+use boundwise_ir::{LoopId, Mark, NameId, Role, Span, Type};
 use rustc_hash::FxHashMap;
 
 use super::facts::{Kind, Known, Subject, measure, subjects};
 use super::hovers;
 use super::loops::{self, Bound, Distance};
 use super::spell::{self, Style};
-use crate::context::Context;
 use crate::expand::{Occasion, Purpose};
 use crate::flow::Point;
 use crate::function::Solved;
 use crate::graph::{Instruction, Op, Probe, Shown};
 use crate::ranges::Cursor;
 use crate::relations::{Deep, Related, Request, Rung, Setting};
-use crate::value::{Range, is_type_limit, limits};
+use crate::value::{Range, is_narrow_type, is_vast, limits};
 use crate::{Cancelled, Fact, Findings, Hint, HintKind, Views, tuning};
 
 /// A bound on a loop that is larger than this is not worth showing as a number.
@@ -31,33 +30,27 @@ pub struct Snapshot {
     pub method: &'static str,
 }
 
-pub fn views(
-    context: &Context,
-    body: &Body,
-    findings: &Findings,
-    purpose: Purpose,
-    setting: Setting,
-) -> Result<Views, Cancelled> {
-    let mut solved = Solved::new(context, body, purpose, setting)?;
+/// The places that views speak of, between asking for their relations and getting them.
+pub struct Viewer {
+    snapshots: Vec<Snapshot>,
+    requests: Vec<Request>,
+}
+
+impl Viewer {
+/// Its requests have to be the first.
+pub fn new(solved: &Solved) -> (Self, Vec<Request>) {
     let snapshots = solved.graph.placed_probes().filter_map(|(at, probe, span)| match probe {
-        Probe::Snapshot(occasion, named) => Some(Snapshot {
-            at,
-            span,
-            occasion: *occasion,
-            subjects: subjects(body, named),
-            related: Vec::new(),
-            method: "octagons",
-        }),
+        Probe::Snapshot(occasion, named) => Some(Snapshot { at, span, occasion: *occasion, subjects: subjects(solved.body, named), related: Vec::new(), method: "octagons" }),
         _ => None,
     });
-    let mut snapshots: Vec<Snapshot> = snapshots.collect();
-    let requests: Vec<Request> = snapshots
-        .iter()
-        .map(|one| Request { at: one.at, values: one.subjects.iter().map(|subject| subject.value).collect() })
-        .collect();
-    let related = solved.relate(&requests, setting)?;
-    snapshots.iter_mut().zip(related).for_each(|(snapshot, related)| snapshot.related = related);
+    let snapshots: Vec<Snapshot> = snapshots.collect();
+    let requests: Vec<Request> = snapshots.iter().map(|one| Request { at: one.at, values: one.subjects.iter().map(|subject| subject.value).collect() }).collect();
+    (Self { snapshots, requests: requests.clone() }, requests)
+}
 
+pub fn views(self, solved: &Solved, related: Vec<Related>, findings: &Findings, setting: Setting) -> Result<Views, Cancelled> {
+    let Self { mut snapshots, requests } = self;
+    snapshots.iter_mut().zip(related).for_each(|(snapshot, related)| snapshot.related = related);
     let mut hints = Vec::new();
     let mut measured = vec![false; snapshots.len()];
     solved.ranges.replay(&solved.graph, |at, instruction, cursor| {
@@ -66,7 +59,7 @@ pub fn views(
             measure(&mut snapshots[found].subjects, cursor);
             measured[found] = true;
         } else if let (Probe::Observe(name, shown, Role::Write), span) = &solved.graph.probes[id] {
-            let facts: Vec<Fact> = assigned(&solved, *name, shown, cursor).into_iter().collect();
+            let facts: Vec<Fact> = assigned(solved, *name, shown, cursor).into_iter().collect();
             hints.extend((!facts.is_empty()).then_some(Hint {
                 kind: HintKind::Assignment,
                 span: *span,
@@ -75,13 +68,14 @@ pub fn views(
             }));
         }
     });
-    deepen(&solved, findings, &requests, &mut snapshots, setting)?;
+    deepen(solved, findings, &requests, &mut snapshots, setting)?;
     let mut measured = measured.into_iter();
     snapshots.retain(|_| measured.next() == Some(true));
-    hints.extend(of_loops(&solved, &mut snapshots));
+    hints.extend(of_loops(solved, &mut snapshots));
     hints.sort_by_key(|hint| hint.span);
-    let hovers = if purpose == Purpose::Hovers { hovers::all(&solved, &snapshots) } else { Vec::new() };
+    let hovers = if solved.purpose == Purpose::Hovers { hovers::all(solved, &snapshots) } else { Vec::new() };
     Ok(Views { hints, hovers, summary: Vec::new() })
+}
 }
 
 /// Where the deep pass proved something, its invariants are the ones to show.
@@ -94,7 +88,7 @@ fn deepen(
 ) -> Result<(), Cancelled> {
     let is_used =
         |rung: &Rung| findings.checks.iter().any(|check| check.kind.is_claim() && check.method == Some(rung.name()));
-    let Some(rung) = Rung::LADDER.into_iter().rfind(is_used) else { return Ok(()) };
+    let Some(rung) = Rung::LADDER.into_iter().rfind(is_used).filter(|_| findings.checks.len() <= tuning::MOST_CHECKS_WITH_DEEP_HINTS) else { return Ok(()) };
     let mut deep = Deep::new(&solved.graph, &solved.ranges, requests, tuning::RELATE_WORK, setting);
     let of_loops = snapshots
         .iter_mut()
@@ -132,12 +126,11 @@ fn assigned(solved: &Solved, name: NameId, shown: &Shown, cursor: &Cursor) -> Op
         }
         (Type::Int(_), Range::Int(scalar)) => {
             let (low, high, of_type) = (scalar.low(), scalar.high(), limits(shown.ty, solved.graph.machine));
-            let is_truth = (low, high) == (0, 1);
-            match (is_type_limit(low), is_type_limit(high)) {
+            match (is_vast(low), is_vast(high)) {
                 _ if low == high => Some(write(format!("{text} == {low}"))),
-                _ if scalar.interval() == of_type || is_truth => None,
+                _ if scalar.interval() == of_type || is_narrow_type(scalar.interval()) => None,
                 (false, false) => Some(write(format!("{low} <= {text} <= {high}"))),
-                (false, true) if low > of_type.low => {
+                (false, true) if low > of_type.low && (low != 0 || high >= of_type.high - 1) => {
                     Some(Fact { text: format!("{text} ≥ {low}"), ..write(format!("{text} >= {low}")) })
                 }
                 (true, false) => {
@@ -172,7 +165,7 @@ fn of_loops(solved: &Solved, snapshots: &mut [Snapshot]) -> Vec<Hint> {
         subjects
             .iter_mut()
             .for_each(|subject| subject.is_focus = changed.get(&id).is_some_and(|names| names.contains(&subject.name)));
-        let facts = Known { subjects, related, method, machine: graph.machine }.facts();
+        let facts = Known { subjects, related, method, machine: graph.machine, hides_narrow_types: true }.facts();
         let bound = (kind == HintKind::LoopInvariant).then(|| count(solved, bounds[id], subjects)).flatten();
         hints.extend((!facts.is_empty() || bound.is_some()).then_some(Hint { kind, span, facts, bound }));
     }
@@ -184,20 +177,17 @@ fn count(solved: &Solved, bound: Bound, subjects: &[Subject]) -> Option<String> 
         let (mut terms, mut constant) = (Vec::new(), extra);
         for (value, sign) in [(to, 1), (from, -1)] {
             let start = match solved.graph.op(value) {
-                Op::Phi(inputs) if subjects.iter().any(|subject| subject.value == value && subject.is_focus) => {
+                Op::Phi(inputs) if Some(solved.graph.values[value].block) == bound.head => {
                     inputs[0]
                 }
                 _ => value,
             };
             match solved.ranges.defined(start).int().as_constant() {
                 Some(known) => constant += sign * known,
-                None => terms.push((
-                    Var(subjects
-                        .iter()
-                        .position(|subject| subject.value == value && matches!(subject.kind, Kind::Integer(_)))?
-                        as u32),
-                    sign,
-                )),
+                                None => {
+ let named = |value| subjects.iter().position(|subject| subject.value == value && matches!(subject.kind, Kind::Integer(_)));
+ terms.push((Var(named(start).or_else(|| named(value))? as u32), sign));
+ }
             }
         }
         let name = |variable: Var| subjects[variable.0 as usize].text.clone();

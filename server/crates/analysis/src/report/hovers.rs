@@ -127,7 +127,7 @@ fn shape(scalar: Scalar, is_mask: bool) -> Vec<Fact> {
     let mut facts = Vec::new();
     let (modulus, residue) = scalar.congruence();
     if modulus > 1 {
-        facts.push(remark(format!("≡ {residue} (mod {modulus})"), "congruences"));
+        facts.push(remark(if residue == 0 { format!("a multiple of {modulus}") } else { format!("{residue} more than a multiple of {modulus}") }, "congruences"));
     } else if scalar.low() < 0 && scalar.high() > 0 && !scalar.contains(0) {
         facts.push(remark("not 0".into(), "intervals"));
     }
@@ -146,6 +146,7 @@ fn relate(solved: &Solved, snapshot: &Snapshot, hover: &mut Hover, cursor: &Curs
         related: &snapshot.related,
         method: snapshot.method,
         machine: solved.graph.machine,
+        hides_narrow_types: false,
     };
     let own = Var(0);
     let relations: Vec<Constraint> =

@@ -12,6 +12,6 @@ pub mod spell;
 mod summary;
 mod verdicts;
 
-pub use self::hints::views;
+pub use self::hints::Viewer;
 pub use self::summary::describe;
 pub use self::verdicts::Judge;

@@ -520,7 +520,7 @@ impl Machine<'_> {
         let mut path: Vec<Note> = outside
             .rev()
             .take(BRANCHES_SHOWN)
-            .map(|&(span, holds)| Note { place: Place::Here(span), text: format!("on that run, this is last {holds}") })
+            .map(|&(span, holds)| Note { place: Place::Here(span), text: format!("{holds} on that run") })
             .collect();
         path.reverse();
         Witness { counterexample, path }
