@@ -71,13 +71,11 @@ impl Analyzer {
             self.views.age();
         }
         let functions =
-            results.into_iter().zip(knowledge.summaries).map(|((context, outcome), summary)| {
-                FunctionResult {
-                    findings: outcome.findings.clone(),
-                    context: Arc::new(context),
-                    summary: summary.or_else(|| outcome.summary.clone()),
-                    hints: None,
-                }
+            results.into_iter().zip(knowledge.summaries).map(|((context, outcome), summary)| FunctionResult {
+                findings: outcome.findings.clone(),
+                context: Arc::new(context),
+                summary: summary.or_else(|| outcome.summary.clone()),
+                hints: None,
             });
         Ok(ModuleResult { functions: functions.collect() })
     }
@@ -110,11 +108,8 @@ impl Analyzer {
         };
         let changed: Vec<usize> = (0..functions.len()).filter(|&index| !is_same(index)).collect();
         let reused = |index: usize| {
-            earlier[index].and_then(|old| {
-                old.context
-                    .with_function(&module.functions[index], module.machine, options.domains)
-                    
-            })
+            earlier[index]
+                .and_then(|old| old.context.with_function(&module.functions[index], module.machine, options.domains))
         };
         let mut contexts: Vec<Option<Context>> = changed.iter().map(|&index| reused(index)).collect();
         if contexts.iter().any(Option::is_none) {
@@ -131,11 +126,15 @@ impl Analyzer {
                 let entry = earlier[index]
                     .filter(|old| old.context.has_parameters_of(&module.functions[index]))
                     .map(|old| old.context.entry.clone());
-                *context = Some(schedule.context(index, &knowledge, entry.unwrap_or_else(|| schedule.open_entry(index)), true));
+                *context = Some(schedule.context(
+                    index,
+                    &knowledge,
+                    entry.unwrap_or_else(|| schedule.open_entry(index)),
+                    true,
+                ));
             }
         }
-        let fresh =
-            contexts.into_par_iter().flatten().map(|context| self.quickly(context, cancel));
+        let fresh = contexts.into_par_iter().flatten().map(|context| self.quickly(context, cancel));
         for (index, mut result) in changed.into_iter().zip(fresh.collect::<Result<Vec<_>, _>>()?) {
             earlier[index].into_iter().for_each(|old| result.keep_proofs(old));
             functions[index] = Some(result);
@@ -249,7 +248,8 @@ impl FunctionResult {
             .zip(&old.findings.checks)
             .filter_map(|(identity, check)| Some((identity, check.method?)))
             .collect();
-        let (identities, is_small) = (identities(self), self.findings.checks.len() <= tuning::MOST_CHECKS_WITH_DEEP_HINTS);
+        let (identities, is_small) =
+            (identities(self), self.findings.checks.len() <= tuning::MOST_CHECKS_WITH_DEEP_HINTS);
         for (check, identity) in Arc::make_mut(&mut self.findings).checks.iter_mut().zip(identities) {
             if let Some(&method) = proved.get(&identity).filter(|_| check.verdict == Verdict::Unproved) {
                 (check.verdict, check.method, check.detail) = (Verdict::Proved, Some(method), None);

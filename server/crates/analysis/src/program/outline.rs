@@ -211,7 +211,9 @@ impl<'a> Outline<'a> {
             let is_taken = exposed.contains(&prototype.name) || prototype.runs_at_start;
             let is_main = &*prototype.name == "main" && prototype.linkage == Linkage::External;
             let is_public = match &options.entries {
-                Some(entries) => entries.contains(&prototype.name) || prototype.linkage == Linkage::Weak || !is_complete,
+                Some(entries) => {
+                    entries.contains(&prototype.name) || prototype.linkage == Linkage::Weak || !is_complete
+                }
                 None => prototype.linkage != Linkage::Internal,
             };
             if is_taken || (is_public && !is_main) {

@@ -206,7 +206,8 @@ impl Runs {
             let views = viewer.views(&solved, related, &findings, setting)?;
             Ok((Arc::new(findings), Arc::new(views)))
         };
-        Ok(guarded(context, find)?.unwrap_or_else(|reason| (Outcome::without_checks(Status::Skipped(reason)).findings, Arc::default())))
+        Ok(guarded(context, find)?
+            .unwrap_or_else(|reason| (Outcome::without_checks(Status::Skipped(reason)).findings, Arc::default())))
     }
 
     pub fn outcome(

@@ -173,24 +173,26 @@ impl Known<'_> {
 
     /// All that is worth saying, with each focus's bounds and a relation of it joined into a chain.
     pub fn facts(&self) -> Vec<Fact> {
-        let (equalities, others): (Vec<_>, Vec<_>) = self.relations().into_iter().partition(|one| matches!(one, Constraint::Zero(_)));
-let all = [equalities, self.bounds(), others].concat();
-// What the reader takes for granted: the limits of types, and the ranges of what does not change.
-let granted = self.subjects.iter().zip((0..).map(Var)).flat_map(|(subject, variable)| {
-    let range = match subject.kind {
-        Kind::Integer(_) if !subject.is_focus => subject.range.interval(),
-        Kind::Integer(ty) if subject.range.low() != 0 => limits(ty, self.machine),
-        Kind::Integer(ty) => Interval::at_most(limits(ty, self.machine).high),
-        _ => Interval::TOP,
-    };
-    Constraint::bounding(&Linear::variable(variable), range)
-});
-let granted: Vec<Constraint> = granted.filter(|bound| !is_vast(bound.form().offset())).collect();
+        let (equalities, others): (Vec<_>, Vec<_>) =
+            self.relations().into_iter().partition(|one| matches!(one, Constraint::Zero(_)));
+        let all = [equalities, self.bounds(), others].concat();
+        // What the reader takes for granted: the limits of types, and the ranges of what does not change.
+        let granted = self.subjects.iter().zip((0..).map(Var)).flat_map(|(subject, variable)| {
+            let range = match subject.kind {
+                Kind::Integer(_) if !subject.is_focus => subject.range.interval(),
+                Kind::Integer(ty) if subject.range.low() != 0 => limits(ty, self.machine),
+                Kind::Integer(ty) => Interval::at_most(limits(ty, self.machine).high),
+                _ => Interval::TOP,
+            };
+            Constraint::bounding(&Linear::variable(variable), range)
+        });
+        let granted: Vec<Constraint> = granted.filter(|bound| !is_vast(bound.form().offset())).collect();
 
         let is_octagonal = all
             .iter()
             .all(|one| one.form().terms().len() <= 2 && one.form().terms().iter().all(|term| term.1.abs() == 1));
-        let mut left = if is_octagonal { independent::<Octagon>(all, &granted) } else { independent::<Polyhedron>(all, &granted) };
+        let mut left =
+            if is_octagonal { independent::<Octagon>(all, &granted) } else { independent::<Polyhedron>(all, &granted) };
         let mut facts = Vec::new();
         for variable in (0..self.subjects.len() as u32).map(Var).filter(|&variable| self.subject(variable).is_focus) {
             let is_about = |constraint: &Constraint| constraint.form().coefficient(variable) != 0;
@@ -283,8 +285,8 @@ let granted: Vec<Constraint> = granted.filter(|bound| !is_vast(bound.form().offs
 
 /// Drops, from the last to the first, each constraint that the remaining ones imply.
 fn independent<D: Relational>(mut constraints: Vec<Constraint>, granted: &[Constraint]) -> Vec<Constraint> {
-let mut background = D::top();
-granted.iter().for_each(|constraint| background.assume(constraint));
+    let mut background = D::top();
+    granted.iter().for_each(|constraint| background.assume(constraint));
     for index in (0..constraints.len()).rev() {
         let mut rest = background.clone();
         constraints.iter().enumerate().filter(|other| other.0 != index).for_each(|(_, other)| rest.assume(other));

@@ -37,45 +37,61 @@ pub struct Viewer {
 }
 
 impl Viewer {
-/// Its requests have to be the first.
-pub fn new(solved: &Solved) -> (Self, Vec<Request>) {
-    let snapshots = solved.graph.placed_probes().filter_map(|(at, probe, span)| match probe {
-        Probe::Snapshot(occasion, named) => Some(Snapshot { at, span, occasion: *occasion, subjects: subjects(solved.body, named), related: Vec::new(), method: "octagons" }),
-        _ => None,
-    });
-    let snapshots: Vec<Snapshot> = snapshots.collect();
-    let requests: Vec<Request> = snapshots.iter().map(|one| Request { at: one.at, values: one.subjects.iter().map(|subject| subject.value).collect() }).collect();
-    (Self { snapshots, requests: requests.clone() }, requests)
-}
+    /// Its requests have to be the first.
+    pub fn new(solved: &Solved) -> (Self, Vec<Request>) {
+        let snapshots = solved.graph.placed_probes().filter_map(|(at, probe, span)| match probe {
+            Probe::Snapshot(occasion, named) => Some(Snapshot {
+                at,
+                span,
+                occasion: *occasion,
+                subjects: subjects(solved.body, named),
+                related: Vec::new(),
+                method: "octagons",
+            }),
+            _ => None,
+        });
+        let snapshots: Vec<Snapshot> = snapshots.collect();
+        let requests: Vec<Request> = snapshots
+            .iter()
+            .map(|one| Request { at: one.at, values: one.subjects.iter().map(|subject| subject.value).collect() })
+            .collect();
+        (Self { snapshots, requests: requests.clone() }, requests)
+    }
 
-pub fn views(self, solved: &Solved, related: Vec<Related>, findings: &Findings, setting: Setting) -> Result<Views, Cancelled> {
-    let Self { mut snapshots, requests } = self;
-    snapshots.iter_mut().zip(related).for_each(|(snapshot, related)| snapshot.related = related);
-    let mut hints = Vec::new();
-    let mut measured = vec![false; snapshots.len()];
-    solved.ranges.replay(&solved.graph, |at, instruction, cursor| {
-        let Instruction::Probe(id) = *instruction else { return };
-        if let Ok(found) = snapshots.binary_search_by_key(&at, |snapshot| snapshot.at) {
-            measure(&mut snapshots[found].subjects, cursor);
-            measured[found] = true;
-        } else if let (Probe::Observe(name, shown, Role::Write), span) = &solved.graph.probes[id] {
-            let facts: Vec<Fact> = assigned(solved, *name, shown, cursor).into_iter().collect();
-            hints.extend((!facts.is_empty()).then_some(Hint {
-                kind: HintKind::Assignment,
-                span: *span,
-                facts,
-                bound: None,
-            }));
-        }
-    });
-    deepen(solved, findings, &requests, &mut snapshots, setting)?;
-    let mut measured = measured.into_iter();
-    snapshots.retain(|_| measured.next() == Some(true));
-    hints.extend(of_loops(solved, &mut snapshots));
-    hints.sort_by_key(|hint| hint.span);
-    let hovers = if solved.purpose == Purpose::Hovers { hovers::all(solved, &snapshots) } else { Vec::new() };
-    Ok(Views { hints, hovers, summary: Vec::new() })
-}
+    pub fn views(
+        self,
+        solved: &Solved,
+        related: Vec<Related>,
+        findings: &Findings,
+        setting: Setting,
+    ) -> Result<Views, Cancelled> {
+        let Self { mut snapshots, requests } = self;
+        snapshots.iter_mut().zip(related).for_each(|(snapshot, related)| snapshot.related = related);
+        let mut hints = Vec::new();
+        let mut measured = vec![false; snapshots.len()];
+        solved.ranges.replay(&solved.graph, |at, instruction, cursor| {
+            let Instruction::Probe(id) = *instruction else { return };
+            if let Ok(found) = snapshots.binary_search_by_key(&at, |snapshot| snapshot.at) {
+                measure(&mut snapshots[found].subjects, cursor);
+                measured[found] = true;
+            } else if let (Probe::Observe(name, shown, Role::Write), span) = &solved.graph.probes[id] {
+                let facts: Vec<Fact> = assigned(solved, *name, shown, cursor).into_iter().collect();
+                hints.extend((!facts.is_empty()).then_some(Hint {
+                    kind: HintKind::Assignment,
+                    span: *span,
+                    facts,
+                    bound: None,
+                }));
+            }
+        });
+        deepen(solved, findings, &requests, &mut snapshots, setting)?;
+        let mut measured = measured.into_iter();
+        snapshots.retain(|_| measured.next() == Some(true));
+        hints.extend(of_loops(solved, &mut snapshots));
+        hints.sort_by_key(|hint| hint.span);
+        let hovers = if solved.purpose == Purpose::Hovers { hovers::all(solved, &snapshots) } else { Vec::new() };
+        Ok(Views { hints, hovers, summary: Vec::new() })
+    }
 }
 
 /// Where the deep pass proved something, its invariants are the ones to show.
@@ -88,7 +104,13 @@ fn deepen(
 ) -> Result<(), Cancelled> {
     let is_used =
         |rung: &Rung| findings.checks.iter().any(|check| check.kind.is_claim() && check.method == Some(rung.name()));
-    let Some(rung) = Rung::LADDER.into_iter().rfind(is_used).filter(|_| findings.checks.len() <= tuning::MOST_CHECKS_WITH_DEEP_HINTS) else { return Ok(()) };
+    let Some(rung) = Rung::LADDER
+        .into_iter()
+        .rfind(is_used)
+        .filter(|_| findings.checks.len() <= tuning::MOST_CHECKS_WITH_DEEP_HINTS)
+    else {
+        return Ok(());
+    };
     let mut deep = Deep::new(&solved.graph, &solved.ranges, requests, tuning::RELATE_WORK, setting);
     let of_loops = snapshots
         .iter_mut()
@@ -177,17 +199,19 @@ fn count(solved: &Solved, bound: Bound, subjects: &[Subject]) -> Option<String> 
         let (mut terms, mut constant) = (Vec::new(), extra);
         for (value, sign) in [(to, 1), (from, -1)] {
             let start = match solved.graph.op(value) {
-                Op::Phi(inputs) if Some(solved.graph.values[value].block) == bound.head => {
-                    inputs[0]
-                }
+                Op::Phi(inputs) if Some(solved.graph.values[value].block) == bound.head => inputs[0],
                 _ => value,
             };
             match solved.ranges.defined(start).int().as_constant() {
                 Some(known) => constant += sign * known,
-                                None => {
- let named = |value| subjects.iter().position(|subject| subject.value == value && matches!(subject.kind, Kind::Integer(_)));
- terms.push((Var(named(start).or_else(|| named(value))? as u32), sign));
- }
+                None => {
+                    let named = |value| {
+                        subjects
+                            .iter()
+                            .position(|subject| subject.value == value && matches!(subject.kind, Kind::Integer(_)))
+                    };
+                    terms.push((Var(named(start).or_else(|| named(value))? as u32), sign));
+                }
             }
         }
         let name = |variable: Var| subjects[variable.0 as usize].text.clone();

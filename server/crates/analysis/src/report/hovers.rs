@@ -127,7 +127,14 @@ fn shape(scalar: Scalar, is_mask: bool) -> Vec<Fact> {
     let mut facts = Vec::new();
     let (modulus, residue) = scalar.congruence();
     if modulus > 1 {
-        facts.push(remark(if residue == 0 { format!("a multiple of {modulus}") } else { format!("{residue} more than a multiple of {modulus}") }, "congruences"));
+        facts.push(remark(
+            if residue == 0 {
+                format!("a multiple of {modulus}")
+            } else {
+                format!("{residue} more than a multiple of {modulus}")
+            },
+            "congruences",
+        ));
     } else if scalar.low() < 0 && scalar.high() > 0 && !scalar.contains(0) {
         facts.push(remark("not 0".into(), "intervals"));
     }
