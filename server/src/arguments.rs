@@ -83,6 +83,9 @@ pub struct Annotate {
     /// How much to write
     #[arg(long, default_value = "normal", value_parser = named(&Density::NAMED))]
     pub density: Density,
+    /// Print C that tests each invariant when it runs
+    #[arg(long, conflicts_with = "density")]
+    pub checked: bool,
     #[command(flatten)]
     pub analysis: Analysis,
 }

@@ -10,7 +10,9 @@ use crate::arguments::{Analysis, Annotate, Dump};
 use crate::{Outcome, check, terminal, threads};
 
 pub fn annotate(arguments: &Annotate) -> Result<Outcome, String> {
-    inspect(&arguments.file, &arguments.analysis, |snapshot| Ok(snapshot.annotated(arguments.density)))
+    inspect(&arguments.file, &arguments.analysis, |snapshot| {
+        Ok(if arguments.checked { snapshot.checked(&arguments.file) } else { snapshot.annotated(arguments.density) })
+    })
 }
 
 pub fn dump(arguments: &Dump) -> Result<Outcome, String> {

@@ -18,4 +18,6 @@ mod unit;
 
 pub use boundwise_preprocess::Severity;
 pub use problem::{Problem, ProblemKind};
-pub use unit::{Definition, Location, Unit, Work};
+pub use syntax::annotation::Clause;
+pub use syntax::{Field, Kind, Node};
+pub use unit::{Definition, Location, Syntax, Unit, Work};

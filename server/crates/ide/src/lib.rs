@@ -4,6 +4,7 @@
 //! for findings, hints, hovers, lenses and fixes. Nothing here knows LSP, JSON or a terminal.
 
 mod annotate;
+mod checked;
 mod document;
 mod findings;
 mod fixes;

@@ -9,6 +9,7 @@ mod keys;
 mod places;
 mod problems;
 mod reuse;
+mod syntax;
 
 use std::ops::Range;
 use std::path::Path;
@@ -19,6 +20,7 @@ use boundwise_preprocess::{self as preprocess, FileId, Files, Flags, Spelling, T
 use rustc_hash::FxHashMap;
 
 pub use places::{Definition, Location};
+pub use syntax::Syntax;
 
 use self::body::Lowered;
 use self::catalog::Catalog;

@@ -24,8 +24,8 @@ pub struct Location {
 /// Where one of the module's functions is defined.
 #[derive(Clone, Copy)]
 pub struct Definition<'a> {
-    version: &'a Version,
-    head: usize,
+    pub(super) version: &'a Version,
+    pub(super) head: usize,
 }
 
 impl Version {
