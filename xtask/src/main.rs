@@ -6,6 +6,7 @@ mod dist;
 mod grammar;
 mod install;
 mod package;
+mod soundness;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -32,6 +33,8 @@ enum Task {
     },
     /// Measure the figures of docs/performance.md
     Bench(bench::Options),
+    /// Test the claims of the analysis against runs of real projects, as docs/soundness.md describes
+    Soundness(soundness::Options),
     /// Generate grammar/src from grammar/grammar.js
     Grammar {
         /// Write nothing, and fail if grammar/src is out of date
@@ -57,6 +60,7 @@ fn run(task: Task) -> Result<()> {
         Task::Install { editor } => install::run(&shell, editor),
         Task::Dist { cargo_install } => dist::run(&shell, cargo_install),
         Task::Bench(options) => bench::run(&shell, &options),
+        Task::Soundness(options) => soundness::run(&shell, &options),
         Task::Grammar { check } => grammar::run(&shell, check),
     }
 }
