@@ -147,7 +147,9 @@ describe("editing", () => {
     await window.pick("Get started with boundwise");
     await window.walkthroughButtons.filter({ hasText: "Open the Tour" }).click();
     await hasHint("int percent", /percent ∈ \[0, 100\]/);
-    await hasHint("assert(0 <= mid", /✓/);
-    await window.screenshot("tour", () => window.hover("table[mid] == key", "mid"));
+    await window.goToLine(41);
+    await hasHint("assert(sent == size)", /✓/);
+    await hasSquiggles("assert(i == n)", ["error"]);
+    await window.screenshot("tour", () => window.hover("assert(i == n)", "assert"));
   });
 });

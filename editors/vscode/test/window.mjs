@@ -116,6 +116,13 @@ export class Window {
     await this.page.mouse.up();
   }
 
+  /** Brings a line to the middle of the editor. */
+  async goToLine(line) {
+    await this.page.keyboard.press("Control+g");
+    await this.page.locator(".quick-input-box input").fill(`:${line}`);
+    await this.page.keyboard.press("Enter");
+  }
+
   async openTab(name) {
     await this.page.locator(".tabs-container .tab", { hasText: name }).click();
   }

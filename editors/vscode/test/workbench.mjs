@@ -34,6 +34,7 @@ const QUIET_SETTINGS = {
   "breadcrumbs.enabled": false,
   "chat.disableAIFeatures": true,
   "editor.fontSize": 15,
+  "editor.hover.above": false,
   "editor.minimap.enabled": false,
   "editor.quickSuggestions": { other: "off" },
   "editor.stickyScroll.enabled": false,
@@ -70,7 +71,7 @@ export class Workbench {
 
     const browser = await chromium.launch({ executablePath: findBrowser(), args: BROWSER_FLAGS });
     this.#undo.unshift(() => browser.close());
-    const page = await browser.newPage({ viewport: { width: 1100, height: 760 }, colorScheme: "dark" });
+    const page = await browser.newPage({ viewport: { width: 1100, height: 900 }, colorScheme: "dark" });
     await page.route(
       (url) => url.host !== address,
       (route) => route.abort(),
