@@ -158,3 +158,8 @@ fn calls() {
 fn explain() {
     run("explain");
 }
+
+#[test]
+fn soundness() {
+    run("soundness");
+}

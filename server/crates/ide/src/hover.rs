@@ -69,7 +69,7 @@ impl Snapshot {
         match self.functions().find(|function| **function.name() == *name) {
             Some(function) => {
                 lines.push(format!("{name}: {}", function.entry.tally));
-                lines.extend(self.hint_views(function).summary.iter().cloned());
+                lines.extend(self.summary(function));
             }
             None if contract.is_empty() => return None,
             None => lines.push(name.into()),

@@ -4,7 +4,7 @@
 //! new. Positions, messages, hints and hovers are worked out when they are asked for.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use boundwise_analysis::{self as analysis, Analyzer, Cancel, Findings, FunctionResult, ModuleResult, Place, Views};
 use boundwise_frontend::{self as frontend, Definition, Unit};
@@ -41,6 +41,8 @@ pub(crate) struct Entry {
     pub tally: Tally,
     /// The checks that have a severity, by index.
     pub shown: Vec<usize>,
+    /// Kept from the first time that they are asked for, so an edit costs nothing for the other functions on screen.
+    hints: OnceLock<Arc<Views>>,
     is_linked: bool,
 }
 
@@ -152,7 +154,16 @@ impl Snapshot {
 
     /// Quicker than the views with hovers.
     pub(crate) fn hint_views(&self, function: Function) -> Arc<Views> {
-        self.analyzer(function).hints(self.result(function), &self.basis.outdated).unwrap_or_default()
+        function.entry.hints.get().cloned().unwrap_or_else(|| {
+            let views = self.analyzer(function).hints(self.result(function), &self.basis.outdated);
+            views.map(|views| function.entry.hints.get_or_init(|| views).clone()).unwrap_or_default()
+        })
+    }
+
+    /// Not from the kept hints: a later pass may add to a summary and leave the findings as they were.
+    pub(crate) fn summary(&self, function: Function) -> Vec<String> {
+        let views = self.analyzer(function).hints(self.result(function), &self.basis.outdated);
+        views.map(|views| views.summary.clone()).unwrap_or_default()
     }
 
     fn result(&self, function: Function) -> &FunctionResult {
@@ -213,6 +224,7 @@ impl Entry {
             findings: result.findings.clone(),
             tally: checks.iter().map(|check| Tally::from(check.verdict)).sum(),
             shown: (0..checks.len()).filter(|&index| policy.severity(&checks[index]) != Severity::None).collect(),
+            hints: OnceLock::new(),
             is_linked,
         }
     }
