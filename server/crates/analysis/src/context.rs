@@ -62,8 +62,15 @@ pub struct GlobalFacts {
 pub struct StaticStore {
     pub offsets: Scalar,
     pub bytes: i128,
-    /// `None` for a write of arbitrary bytes.
-    pub value: Option<(Access, Range)>,
+    pub value: Stored,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stored {
+    Anything,
+    Zeros,
+    /// The values that are `lasting` may still be there when the function calls another or returns.
+    Value { access: Access, all: Range, lasting: Range },
 }
 
 /// What holds when the function is entered. The default says nothing.
@@ -90,22 +97,26 @@ pub enum Slot {
     Result,
     Argument(usize),
     Room(usize),
+    /// What one of the summary's outputs holds on return.
+    Output(usize),
 }
 
 impl Slot {
     pub fn var(self) -> Var {
         Var(match self {
             Self::Result => 0,
-            Self::Argument(index) => 2 * index as u32 + 1,
-            Self::Room(index) => 2 * index as u32 + 2,
+            Self::Argument(index) => 3 * index as u32 + 1,
+            Self::Room(index) => 3 * index as u32 + 2,
+Self::Output(index) => 3 * index as u32 + 3,
         })
     }
 
     pub fn of(variable: Var) -> Self {
         match variable.0 as usize {
             0 => Self::Result,
-            odd if odd % 2 == 1 => Self::Argument(odd / 2),
-            even => Self::Room(even / 2 - 1),
+            number if number % 3 == 1 => Self::Argument(number / 3),
+            number if number % 3 == 2 => Self::Room(number / 3),
+            number => Self::Output(number / 3 - 1),
         }
     }
 }
@@ -118,7 +129,16 @@ pub struct Summary {
     pub result: Option<Range>,
     /// When it returns, all the constraints of one of these hold of its [`Slot`]s. Empty if nothing is known.
     pub cases: Vec<Vec<Constraint>>,
+    pub outputs: Vec<Output>,
     pub writes: Writes,
+}
+
+/// An integer that a function stores to.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Output {
+    /// Where a parameter points.
+    Through(usize, Access),
+    Global(Symbol, Access),
 }
 
 /// The memory that a call may write, apart from private globals.

@@ -99,8 +99,8 @@ impl Flow {
         self.subtree[block].0
     }
 
-    pub fn common_dominator(&self, mut first: Block, second: Block) -> Block {
-        first = if first > second { return self.common_dominator(second, first) } else { first };
+    pub fn common_dominator(&self, one: Block, other: Block) -> Block {
+        let (mut first, second) = (one.min(other), one.max(other));
         while !self.dominates(first, second) {
             first = self.dominator[first];
         }
@@ -250,5 +250,49 @@ impl Search {
             }
         }
         (heads, is_head)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Random;
+
+    fn random_flow(seed: u64) -> Flow {
+        let mut random = Random::new(seed);
+        let count = 2 + random.below(14);
+        let edges: Vec<_> = (0..count).map(|_| (0..random.below(4)).map(|_| 1 + random.below(count - 1)).collect()).collect();
+        Flow::new(&edges).0
+    }
+
+    fn reaches(flow: &Flow, target: Block, avoided: Block) -> bool {
+        let (mut seen, mut work) = (Vec::new(), vec![Block(0)]);
+        while let Some(block) = work.pop() {
+            if block != avoided && !seen.contains(&block) {
+                seen.push(block);
+                work.extend(&flow.successors[block]);
+            }
+        }
+        seen.contains(&target)
+    }
+
+    #[test]
+    fn every_backward_edge_goes_to_the_head_of_a_loop_around_it() {
+        for flow in (0..2000).map(random_flow) {
+            for (block, targets) in flow.successors.entries() {
+                assert!(targets.iter().all(|&target| target > block || flow.loop_end[target] >= Some(block)));
+                let outer = flow.enclosing[block].map(|head| (head, flow.loop_end[head].unwrap()));
+                assert!(outer.is_none_or(|(head, end)| head < block && flow.loop_end[block].unwrap_or(block) <= end));
+            }
+        }
+    }
+
+    #[test]
+    fn a_block_dominates_those_that_cannot_be_reached_without_it() {
+        for flow in (0..500).map(random_flow) {
+            for (above, below) in flow.blocks().flat_map(|above| flow.blocks().map(move |below| (above, below))) {
+                assert_eq!(flow.dominates(above, below), !reaches(&flow, below, above));
+            }
+        }
     }
 }

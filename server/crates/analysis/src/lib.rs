@@ -19,6 +19,8 @@ mod relations;
 mod report;
 mod results;
 mod ssa;
+#[cfg(test)]
+mod testing;
 mod tuning;
 mod value;
 mod witness;

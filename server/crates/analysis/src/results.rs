@@ -61,6 +61,8 @@ pub struct Detail {
     pub counterexample: Option<Counterexample>,
     /// A condition on the arguments that was shown to prove the check, in ACSL: `n >= 0`.
     pub precondition: Option<String>,
+    /// The same, over the numbers of the arguments.
+    pub clauses: Vec<boundwise_domains::Constraint>,
     /// The claim is a constant, such as `assert(0)`: what it says is that it is never reached.
     pub is_trap: bool,
     /// The deep pass ran out of budget on it.

@@ -63,9 +63,11 @@ pub const PRECONDITIONS: usize = 4;
 pub const LARGEST_WITH_PRECONDITIONS: usize = 600;
 
 /// Passes over the writers of private globals, and over a recursive function, before what still changes is given up.
-pub const INVARIANT_ROUNDS: usize = 6;
+pub const INVARIANT_ROUNDS: usize = 9;
 /// Relations between a function's arguments are kept if it has no more numbers to relate.
-pub const RELATED_ARGUMENTS: usize = 6;
+pub const RELATED_ARGUMENTS: usize = 8;
+/// The most out-parameters and globals in a summary.
+pub const OUTPUTS: usize = 3;
 
 /// The hints of a function with more checks come from the fast layers alone.
 pub const MOST_CHECKS_WITH_DEEP_HINTS: usize = 100;

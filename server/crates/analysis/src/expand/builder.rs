@@ -113,18 +113,18 @@ impl Builder {
     }
 
     /// Applies the cases of a summary to a call.
-    pub fn assume_one_of(&mut self, cases: &[Vec<Constraint>], result: Operand, arguments: &[Operand]) {
+    pub fn assume_one_of(&mut self, cases: &[Vec<Constraint>], slots: &dyn Fn(Slot) -> Option<Operand>) {
         let Some((case, others)) = cases.split_first() else { return };
         let other = (!others.is_empty()).then(|| self.choose());
         for constraint in case {
-            self.assume_constraint(constraint, result, arguments);
+            self.assume_constraint(constraint, slots);
         }
         if let Some(other) = other {
-            self.otherwise(other, |builder| builder.assume_one_of(others, result, arguments));
+            self.otherwise(other, |builder| builder.assume_one_of(others, slots));
         }
     }
 
-    fn assume_constraint(&mut self, constraint: &Constraint, result: Operand, arguments: &[Operand]) -> Option<()> {
+    fn assume_constraint(&mut self, constraint: &Constraint, slots: &dyn Fn(Slot) -> Option<Operand>) -> Option<()> {
         let op = match constraint {
             Constraint::AtMostZero(_) => Comparison::LessOrEqual,
             Constraint::Zero(_) => Comparison::Equal,
@@ -132,11 +132,7 @@ impl Builder {
         };
         let mut sides = [number(0), number(constraint.form().offset().checked_neg()?)];
         for &(variable, coefficient) in constraint.form().terms() {
-            let value = match Slot::of(variable) {
-                Slot::Result => result,
-                Slot::Argument(index) => *arguments.get(index)?,
-                Slot::Room(_) => return None,
-            };
+            let value = slots(Slot::of(variable))?;
             matches!(self.type_of(value), Type::Int(_)).then_some(())?;
             let term = self.exact(BinaryOp::Multiply, value, number(coefficient.abs()));
             let side = &mut sides[usize::from(coefficient < 0)];

@@ -5,13 +5,13 @@
 mod builder;
 mod library;
 mod names;
+mod outputs;
 
 use std::sync::Arc;
 
-use boundwise_domains::Constraint;
 use boundwise_ir::{
     BlockId, Body, Callee, Global, GlobalId, IndexVec, Local, LocalId, Mark, NameId, Operand, Prototype, PrototypeId,
-    Rvalue, Span, StatementKind, Symbol, Terminator, Type, Variable, VariableId,
+    Rvalue, Span, StatementKind, Symbol, Terminator, Variable, VariableId,
 };
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -19,7 +19,8 @@ use smallvec::SmallVec;
 use self::builder::Builder;
 pub use self::library::{is_modelled, keeps_nothing};
 use self::names::Names;
-use crate::context::Context;
+pub use self::outputs::outputs;
+use crate::context::{Context, Output, Slot};
 use crate::tuning;
 
 /// What a run is for. Each asks for more than the one before.
@@ -63,6 +64,8 @@ pub enum Action {
     Statement(StatementKind),
     /// The function's own text makes this call, whether or not it is inlined.
     Arguments(PrototypeId, Vec<Operand>),
+    /// Before a return.
+    Outputs(Vec<Operand>),
     /// The values that these names have here.
     Snapshot(Occasion, Vec<(NameId, Operand)>),
 }
@@ -98,6 +101,7 @@ pub fn expand(context: &Context, body: &Body, purpose: Purpose) -> Expanded {
         builder: Builder::new(context.machine),
         names: (purpose >= Purpose::Hints).then(|| Names::new(body, purpose)),
         purpose,
+        outputs: if matches!(purpose, Purpose::Summary | Purpose::Verdicts) { outputs(body) } else { Vec::new() },
         allowance: tuning::INLINED_PER_FUNCTION,
         groups: 0,
     };
@@ -112,6 +116,7 @@ struct Expander<'a> {
     builder: Builder,
     names: Option<Names<'a>>,
     purpose: Purpose,
+    outputs: Vec<Output>,
     /// How many more statements may be inlined.
     allowance: usize,
     groups: u32,
@@ -254,7 +259,12 @@ impl<'a> Expander<'a> {
                 span: frame.origin(*span, u32::MAX).span,
             },
             (Terminator::Choose(targets), _) => Terminator::Choose(targets.iter().map(|&to| frame.block(to)).collect()),
-            (Terminator::Return(value), None) => Terminator::Return(value.map(|value| frame.operand(value))),
+            (Terminator::Return(value), None) => {
+ let parameters: Vec<Operand> = frame.body.parameters.iter().copied().map(Operand::Variable).collect();
+ let held: Option<Vec<Operand>> = self.outputs.iter().map(|output| self.builder.read_output(output, &parameters)).collect();
+ held.filter(|held| !held.is_empty()).into_iter().for_each(|held| self.builder.act(Action::Outputs(held)));
+ Terminator::Return(value.map(|value| frame.operand(value)))
+ }
             (Terminator::Return(value), Some(call)) => {
                 if let Some(result) = call.result {
                     let ty = self.builder.out.variables[result].ty;
@@ -279,7 +289,7 @@ impl<'a> Expander<'a> {
             return;
         };
         let origin = self.builder.origin;
-        if callee.wants_arguments && !origin.foreign && self.purpose == Purpose::Verdicts {
+        if !origin.foreign && ((callee.wants_arguments && self.purpose == Purpose::Verdicts) || self.purpose == Purpose::Stores) {
             self.builder.act(Action::Arguments(id, arguments.clone()));
         }
         if let Some((function, weight)) = &callee.inline
@@ -302,22 +312,23 @@ impl<'a> Expander<'a> {
             self.builder.block = continuation;
             return;
         }
-        let cases: &[Vec<Constraint>] = callee.summary.as_ref().map_or(&[], |summary| &summary.cases);
-        match result.filter(|_| !cases.is_empty()) {
-            None => self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments }),
-            Some(result) => {
-                // The result's variable may be one of the arguments.
-                let ty: Type = self.builder.out.variables[result].ty;
-                let held = self.builder.variable(ty);
-                let call = StatementKind::Call {
-                    result: Some(held),
-                    callee: Callee::Direct(id),
-                    arguments: arguments.clone(),
-                };
-                self.builder.push(call);
-                self.builder.assume_one_of(cases, Operand::Variable(held), &arguments);
-                self.builder.push(StatementKind::Assign(result, Rvalue::Use(Operand::Variable(held))));
-            }
+        let prototype = &self.builder.out.tables.prototypes[id];
+        let is_as_declared = result.is_none_or(|result| Some(self.builder.out.variables[result].ty) == prototype.result);
+        let Some(summary) = callee.summary.as_ref().filter(|summary| is_as_declared && summary.arity <= arguments.len() && !summary.cases.is_empty()) else {
+            return self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments });
+        };
+        // The result's variable may be one of the arguments.
+        let held = prototype.result.map(|ty| self.builder.variable(ty));
+        self.builder.push(StatementKind::Call { result: held, callee: Callee::Direct(id), arguments: arguments.clone() });
+        let outputs: Vec<Option<Operand>> = summary.outputs.iter().map(|output| self.builder.read_output(output, &arguments)).collect();
+        self.builder.assume_one_of(&summary.cases, &|slot| match slot {
+            Slot::Result => held.map(Operand::Variable),
+            Slot::Argument(index) => arguments.get(index).copied(),
+            Slot::Output(index) => outputs[index],
+            Slot::Room(_) => None,
+        });
+        if let (Some(result), Some(held)) = (result, held) {
+            self.builder.push(StatementKind::Assign(result, Rvalue::Use(Operand::Variable(held))));
         }
     }
 }

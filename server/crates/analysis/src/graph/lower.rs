@@ -120,7 +120,7 @@ impl Lowering<'_> {
             let value = match Slot::of(variable) {
                 Slot::Argument(index) => *self.out.graph.parameters.get(index)?,
                 Slot::Room(index) => self.extents.get(self.ssa.parameters.get(index)?)?.room,
-                Slot::Result => return None,
+                Slot::Result | Slot::Output(_) => return None,
             };
             let term = self.out.with(BinaryOp::Multiply, value, coefficient.abs());
             let side = &mut sides[usize::from(coefficient < 0)];
@@ -315,6 +315,8 @@ impl Lowering<'_> {
                 occasion,
                 values.iter().map(|&(name, value)| (name, self.shown(value, in_full))).collect(),
             ),
+            Act::Outputs(ref outputs) => Probe::Outputs(outputs.iter().map(|&output| self.value(output)).collect()),
+            Act::Arguments(..) if self.purpose == Purpose::Stores => Probe::Call,
             Act::Arguments(callee, ref arguments) => {
                 let passed = arguments.iter().map(|&argument| self.passed(argument)).collect();
                 Probe::Arguments(self.ssa.tables.prototypes[callee].name.clone(), passed)
@@ -343,6 +345,9 @@ impl Lowering<'_> {
     }
 
     fn call(&mut self, result: Option<Term>, callee: Option<Term>) {
+        if self.purpose == Purpose::Stores {
+            self.out.probe(Probe::Call);
+        }
         let called = callees(self.ssa, self.context, self.pointers, callee);
         if called.iter().all(|called| matches!(called, Called::Known(_, summary) if !summary.returns)) {
             self.out.assume_false();

@@ -146,6 +146,10 @@ pub enum Probe {
     Arguments(Symbol, Vec<Passed>),
     Return(Option<Value>),
     Store(StoreSite, Option<Value>),
+    /// Other code may run here, and read the private globals.
+    Call,
+    /// Just before a return: what each of the function's outputs holds.
+    Outputs(Vec<Value>),
 }
 
 /// A value that the user has a name for.

@@ -60,6 +60,7 @@ fn probed(probe: &Probe, values: &mut Vec<Value>) {
                 values.extend(passed.extent.into_iter().flat_map(|(before, room)| [before, room]));
             }
         }
-        Probe::Pass(_) | Probe::Fail(_) | Probe::Mark(_) => {}
+        Probe::Outputs(outputs) => values.extend(outputs),
+        Probe::Pass(_) | Probe::Fail(_) | Probe::Mark(_) | Probe::Call => {}
     }
 }

@@ -6,7 +6,7 @@ use boundwise_domains::{Interval, Scalar};
 use boundwise_ir::{Access, Constant, Global, Initial, InitialField, InitialValue, Linkage, Machine, Type};
 
 use super::effects::is_plain_integer;
-use crate::context::StaticStore;
+use crate::context::{StaticStore, Stored};
 use crate::value::Range;
 
 /// The initial contents of a global, read in one way.
@@ -15,6 +15,12 @@ pub struct Table {
     pub global: Arc<Global>,
     pub access: Access,
     pub machine: Machine,
+}
+
+const ELEMENTS_TRIMMED: usize = 64;
+
+fn is_literal(symbol: &str) -> bool {
+    symbol.starts_with(|first: char| first.is_ascii_punctuation() && first != '_' && first != '$')
 }
 
 /// What lies at one offset.
@@ -48,13 +54,29 @@ impl Table {
         while offset <= offsets.high() {
             let element = match self.at(offset) {
                 Content::Constant(constant) => Range::of_constant(constant),
-                Content::Address(InitialValue::Global(..) | InitialValue::Function(_)) => any,
+                // Any other symbol may be weak.
+                Content::Address(InitialValue::Global(symbol, _)) if is_literal(symbol) => Range::Int(any.int().without(0)),
                 _ => return any,
             };
             range = if element.leq(range) { range } else { range.join(element) };
             offset = if offset >= stored { break } else { self.next_offset(offset, step) };
         }
         range
+    }
+
+    /// The offsets without those at either end whose elements are not among the values.
+    pub fn trim(&self, offsets: Scalar, values: Scalar) -> Scalar {
+        let mut offsets = self.clip(offsets);
+        for from_above in [true, false] {
+            for _ in 0..ELEMENTS_TRIMMED {
+                let end = if from_above { offsets.high() } else { offsets.low() };
+                if offsets.is_bottom() || !self.range(Scalar::constant(end)).int().meet(values).is_bottom() {
+                    break;
+                }
+                offsets = offsets.within(if from_above { Interval::at_most(end - 1) } else { Interval::at_least(end + 1) });
+            }
+        }
+        offsets
     }
 
     /// Steps over a long run of zeros, once one of them has been read.
@@ -111,8 +133,9 @@ impl Table {
         from_bits(bits, access).map_or(Content::Unknown, Content::Constant)
     }
 
-    /// The values that a private global can hold at these offsets at any time.
-    pub fn invariant(&self, offsets: Scalar, stores: &[StaticStore]) -> Option<Range> {
+    /// The values that a private global can hold at these offsets: at any time, or only as control passes between
+    /// functions.
+    pub fn invariant(&self, offsets: Scalar, stores: &[StaticStore], is_between_functions: bool) -> Option<Range> {
         let mut range = self.range(offsets);
         for store in stores {
             let distances = offsets
@@ -120,8 +143,11 @@ impl Table {
                 .within(Interval::new(1 - self.access.bytes(), store.bytes.saturating_sub(1)));
             match store.value {
                 _ if distances.is_bottom() => {}
-                Some((access, value)) if distances.as_constant() == Some(0) && access == self.access => {
-                    range = range.join(value)
+                Stored::Value { access, all, lasting } if distances.as_constant() == Some(0) && access == self.access => {
+                    range = range.join(if is_between_functions { lasting } else { all });
+                }
+                Stored::Zeros if distances.low() >= 0 && distances.high() <= store.bytes - self.access.bytes() => {
+                    range = range.join(Range::of_constant(from_bits(0, self.access)?));
                 }
                 _ => return None,
             }

@@ -115,7 +115,6 @@ impl Forwarder<'_> {
             && data.data.initial.is_some()
             && place.offsets.as_constant().is_none()
             && self.is_computed(address, at)
-            && access.ty != Type::Pointer
         {
             self.ssa.terms[load].def = Def::Element { global, address, access };
             return;
@@ -268,7 +267,7 @@ impl Forwarder<'_> {
         let Cell { ref place, access, address } = self.cells[cell];
         let invariant = self.global_of(place).and_then(|id| {
             let stores = self.context.globals.get(&self.ssa.tables.globals[id].data.symbol)?.stores.as_ref()?;
-            self.table(id, access).invariant(place.offsets, stores)
+            self.table(id, access).invariant(place.offsets, stores, at == Point::ENTRY || cause == Cause::WrittenByCall)
         });
         let def = match address {
             Some(address) if invariant.is_none() => Def::Load { address, access, cause },

@@ -7,7 +7,7 @@ use boundwise_ir::{Access, Symbol};
 
 use super::effects::Effect;
 use super::place::Aliasing;
-use super::pointers::{Object, Pointers};
+use super::pointers::{Object, Pointers, rough_range};
 use crate::context::{Context, Writes};
 use crate::flow::{Block, Point};
 use crate::ssa::{Act, Ssa, Term};
@@ -66,16 +66,23 @@ pub struct StoreSite {
     pub offsets: Scalar,
     pub bytes: i128,
     pub value: Option<(Access, Term)>,
+    /// It sets exactly so many bytes to zero.
+    pub is_zeros: bool,
+    /// It can write nowhere else, and nothing can run before or after it as the compiler pleases.
+    pub is_certain: bool,
 }
 
 pub fn static_stores(ssa: &Ssa, context: &Context, pointers: &Pointers, at: Point) -> Vec<StoreSite> {
-    let value = match ssa.blocks[at.block][at.index as usize].0 {
+    let (act, origin) = &ssa.blocks[at.block][at.index as usize];
+    let is_zeros = matches!(*act, Act::Fill { byte: Some(byte), bytes, .. } if rough_range(ssa, byte).as_constant() == Some(0) && rough_range(ssa, bytes).as_constant().is_some());
+    let value = match *act {
         Act::Store { value, access, .. } => Some((Access { volatile: false, ..access }, value)),
         Act::Copy { .. } | Act::Fill { .. } => None,
         _ => return Vec::new(),
     };
     let mut sites = Vec::new();
     for (place, bytes) in Effect::of(ssa, context, pointers, at).places {
+        let is_certain = origin.race == 0 && place.offsets.as_constant().is_some() && ssa.size_of(place.root).is_some();
         for (object, start) in pointers.targets(ssa, place.root) {
             if let Object::Global(id) = object
                 && context.is_private(&ssa.tables.globals[id])
@@ -84,9 +91,7 @@ pub fn static_stores(ssa: &Ssa, context: &Context, pointers: &Pointers, at: Poin
                 sites.push(StoreSite {
                     global,
                     offsets: start.add(place.offsets),
-                    bytes: bytes.high.saturating_add(1),
-                    value,
-                });
+                    bytes: bytes.high.saturating_add(1), value, is_zeros, is_certain });
             }
         }
     }

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use boundwise_domains::{Constraint, Interval, Linear, Octagon, Relational, Scalar, Var};
-use boundwise_ir::{Symbol, Type};
+use boundwise_ir::{Span, Symbol, Type};
 
 use crate::context::{Argument, Entry, Slot, Summary};
+use crate::expand::outputs;
 use crate::flow::Point;
 use crate::function::Solved;
 use crate::graph::{Passed, Probe, Value};
@@ -29,11 +30,12 @@ pub struct Boundary {
     calls: Vec<(Point, CallSite)>,
 }
 
-type CallSite = (Symbol, Vec<Passed>, Option<Asked>);
+type CallSite = (Span, Symbol, Vec<Passed>, Option<Asked>);
 
 /// What one call passes. Its relations include the bounds of the numbers that they may come to relate.
 #[derive(Clone)]
 pub struct Call {
+    pub span: Span,
     pub types: Vec<Type>,
     pub entry: Entry,
 }
@@ -44,34 +46,32 @@ impl Boundary {
         let graph = &solved.graph;
         let is_integer = |value: Value| matches!(graph.values[value].ty, Type::Int(_));
         let mut ask = |at: Point, slots: Vec<(Slot, Value)>| {
-            (2..=tuning::RELATED_ARGUMENTS).contains(&slots.len()).then(|| {
+            (1..=tuning::RELATED_ARGUMENTS).contains(&slots.len()).then(|| {
                 requests.push(Request { at, values: slots.iter().map(|slot| slot.1).collect() });
                 Asked { request: requests.len() - 1, slots }
             })
         };
+        let mut outputs: Vec<Value> = Vec::new();
         let mut boundary = Self { returns: Vec::new(), calls: Vec::new() };
-        for (at, probe, _) in graph.placed_probes().filter(|(at, ..)| solved.ranges.is_reached(at.block)) {
+        for (at, probe, span) in graph.placed_probes().filter(|(at, ..)| solved.ranges.is_reached(at.block)) {
             match probe {
+                Probe::Outputs(values) => outputs.clone_from(values),
                 &Probe::Return(result) => {
-                    let parameters = graph
-                        .parameters
-                        .iter()
-                        .enumerate()
-                        .filter(|(_, value)| is_integer(**value))
-                        .map(|(index, &value)| (Slot::Argument(index), value));
-                    let is_related =
-                        in_cases && matches!(solved.context.function.0.prototype.result, Some(Type::Int(_)));
-                    let asked = result.filter(|_| is_related).and_then(|result| {
-                        ask(at, std::iter::once((Slot::Result, result)).chain(parameters).collect())
-                    });
-                    boundary.returns.push((at, result, asked));
+                    let parameters = graph.parameters.iter().enumerate().filter(|(_, value)| is_integer(**value)).map(|(index, &value)| (Slot::Argument(index), value));
+                    let has_number = matches!(solved.context.function.0.prototype.result, Some(Type::Int(_)));
+                    let own = result.filter(|_| has_number).map(|result| (Slot::Result, result)).into_iter();
+                    let mut slots: Vec<_> = own.chain(outputs.drain(..).enumerate().map(|(index, value)| (Slot::Output(index), value))).collect();
+                    let is_related = in_cases && !slots.is_empty();
+                    slots.extend(parameters);
+                    slots.truncate(tuning::RELATED_ARGUMENTS);
+                    boundary.returns.push((at, result, is_related.then(|| ask(at, slots)).flatten()));
                 }
                 Probe::Arguments(callee, passed) => {
                     let slots = passed.iter().enumerate().filter_map(|(index, one)| match one.ty {
                         Type::Int(_) => Some((Slot::Argument(index), one.value)),
                         _ => one.extent.map(|extent| (Slot::Room(index), extent.1)),
                     });
-                    boundary.calls.push((at, (callee.clone(), passed.clone(), ask(at, slots.collect()))));
+                    boundary.calls.push((at, (span, callee.clone(), passed.clone(), ask(at, slots.collect()))));
                 }
                 _ => {}
             }
@@ -85,8 +85,7 @@ impl Boundary {
             arity: solved.graph.parameters.len(),
             returns: false,
             result: None,
-            cases: Vec::new(),
-            writes: solved.writes.clone(),
+            cases: Vec::new(), outputs: Vec::new(), writes: solved.writes.clone(),
         };
         let (mut result, mut states) = (Some(Range::BOTTOM), Some(Vec::new()));
         for (at, value, asked) in &self.returns {
@@ -104,6 +103,9 @@ impl Boundary {
             .map(|(range, any)| range.meet(any))
             .filter(|range| Some(*range) != any && !range.is_bottom());
         summary.cases = cases(&by_sign(&states.unwrap_or_default()));
+        if !summary.cases.is_empty() {
+            summary.outputs = outputs(solved.body);
+        }
         summary
     }
 
@@ -126,7 +128,7 @@ impl Boundary {
 
     pub fn calls(&self, solved: &Solved, related: &[Related]) -> BTreeMap<Symbol, Vec<Call>> {
         let mut calls: BTreeMap<Symbol, Vec<Call>> = BTreeMap::new();
-        for (at, (callee, passed, asked)) in &self.calls {
+        for (at, (span, callee, passed, asked)) in &self.calls {
             let Some(cursor) = solved.ranges.at(&solved.graph, *at) else { continue };
             let argument = |one: &Passed| {
                 let range = cursor.get(one.value);
@@ -153,9 +155,16 @@ impl Boundary {
             calls
                 .entry(callee.clone())
                 .or_default()
-                .push(Call { types: passed.iter().map(|one| one.ty).collect(), entry });
+                .push(Call { span: *span, types: passed.iter().map(|one| one.ty).collect(), entry });
         }
         calls
+    }
+}
+
+impl Call {
+    pub fn meets(&self, clauses: &[Constraint]) -> bool {
+        let state = octagon(&self.entry.relations);
+        clauses.iter().all(|clause| state.entails(clause))
     }
 }
 
@@ -196,7 +205,7 @@ fn by_sign(states: &[Vec<Constraint>]) -> [Octagon; 3] {
 
 fn is_telling(constraint: &Constraint) -> bool {
     let form = constraint.form();
-    if form.terms().len() == 1 { !is_type_limit(form.offset()) } else { form.offset().abs() <= LARGEST_OFFSET }
+    if form.terms().len() == 1 { !is_type_limit(form.offset()) && !matches!(form.offset(), -255 | -65535) } else { form.offset().abs() <= LARGEST_OFFSET }
 }
 
 /// Empty unless they say something of an argument. One case, if the sign of the result makes no difference to that.

@@ -10,6 +10,7 @@ mod outline;
 mod runs;
 mod schedule;
 mod statics;
+mod stores;
 mod usage;
 
 pub use self::link::{Linked, link};

@@ -8,12 +8,12 @@ use boundwise_domains::{Octagon, Relational};
 use boundwise_ir::{Body, Fingerprint, Function, Symbol};
 
 use super::boundary::{self, Boundary, Call};
+use super::stores;
 use super::usage::Usage;
 use crate::cache::Cache;
-use crate::context::{Context, StaticStore, Summary};
-use crate::expand::Purpose;
+use crate::context::{Context, Summary};
+use crate::expand::{Purpose, outputs};
 use crate::function::Solved;
-use crate::graph::Probe;
 use crate::relations::{Setting, Solutions};
 use crate::report::{Judge, Viewer};
 use crate::value::Range;
@@ -29,8 +29,9 @@ pub struct Runs {
     pub analyzed: Mutex<BTreeSet<Symbol>>,
 }
 
-pub type Stores = Arc<[(Symbol, StaticStore)]>;
+pub type Stores = Arc<[stores::Store]>;
 
+#[derive(Clone)]
 pub struct Outcome {
     pub findings: Arc<Findings>,
     pub summary: Option<Arc<Summary>>,
@@ -101,19 +102,7 @@ impl Runs {
         let find = |body: &Body| {
             let mut solved = self.solve(context, body, Purpose::Stores, cancel)?;
             solved.relate(&[], self.setting(context, cancel))?;
-            let mut stores = Vec::new();
-            solved.ranges.replay(&solved.graph, |_, instruction, cursor| {
-                if let crate::graph::Instruction::Probe(id) = *instruction
-                    && let Probe::Store(site, value) = &solved.graph.probes[id].0
-                {
-                    let value = site
-                        .value
-                        .zip(*value)
-                        .map(|((access, _), value)| (access, stored_range(access, cursor.get(value), context)));
-                    stores.push((site.global.clone(), StaticStore { offsets: site.offsets, bytes: site.bytes, value }));
-                }
-            });
-            Ok(stores.into())
+            Ok(stores::of(&solved).into())
         };
         self.stores.get_or_try(Fingerprint::of(context), || guarded(context, find).map(Result::ok))
     }
@@ -150,7 +139,7 @@ impl Runs {
         let mut requests = Vec::new();
         let boundary = Boundary::new(&solved, in_cases, &mut requests);
         let has_number = matches!(context.function.0.prototype.result, Some(boundwise_ir::Type::Int(_)));
-        let related = if has_number { solved.relate(&requests, setting)? } else { Vec::new() };
+        let related = if has_number || !requests.is_empty() { solved.relate(&requests, setting)? } else { Vec::new() };
         let states = if exactly { boundary.exact_cases(&solved, &requests, setting)? } else { None };
         Ok((boundary.summary(&solved, &related), states))
     }
@@ -164,7 +153,7 @@ impl Runs {
         cancel: &Cancel,
     ) -> Result<Option<Summary>, Cancelled> {
         let mut context = context.clone();
-        let mut assumed = Summary { returns: false, result: Some(Range::BOTTOM), cases: Vec::new(), ..plain.clone() };
+        let mut assumed = Summary { returns: false, result: Some(Range::BOTTOM), cases: Vec::new(), outputs: outputs(body), ..plain.clone() };
         let mut states = Some([Octagon::bottom(), Octagon::bottom(), Octagon::bottom()]);
         for round in 0..tuning::INVARIANT_ROUNDS {
             let Some(own) = context.callees.get_mut(&context.function.0.prototype.name) else { break };
@@ -242,10 +231,4 @@ impl Runs {
         self.outcomes
             .get_or_try(key(depth), || guarded(context, find).map(|outcome| Arc::new(outcome.unwrap_or_else(skipped))))
     }
-}
-
-/// Of a pointer, only whether it may be null is kept.
-fn stored_range(access: boundwise_ir::Access, range: Range, context: &Context) -> Range {
-    let any = Range::of_type(access.ty, context.machine);
-    if access.ty == boundwise_ir::Type::Pointer && range.int().as_constant() != Some(0) { any } else { range.meet(any) }
 }

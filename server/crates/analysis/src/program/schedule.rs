@@ -13,7 +13,7 @@ use super::runs::{Outcome, Runs};
 use super::statics::Invariants;
 use super::usage::addresses;
 use crate::context::{Callee, Context, Entry, GlobalFacts, Shared, Summary};
-use crate::{Cancel, Cancelled, Depth, Options, Status};
+use crate::{Cancel, Cancelled, Depth, Note, Options, Place, Status};
 
 pub struct Schedule<'a> {
     pub outline: Outline<'a>,
@@ -163,7 +163,7 @@ impl<'a> Schedule<'a> {
                     false => Arc::new(Outcome::without_checks(Status::Analyzed)),
                 };
                 advance();
-                Ok((context, outcome))
+                Ok((context, self.blame(index, outcome, &results)))
             };
             for (&index, result) in
                 round.iter().zip(round.par_iter().with_max_len(8).map(run).collect::<Result<Vec<_>, _>>()?)
@@ -192,6 +192,25 @@ impl<'a> Schedule<'a> {
             && node.usage.size <= LARGEST_ITERATED
             && matches!(function.prototype.result, Some(Type::Int(_)));
         self.runs.summary(&context, self.in_cases(index), iterates, self.cancel)
+    }
+
+    /// Adds to each inferred precondition the calls that are not known to meet it.
+    fn blame(&self, index: usize, outcome: Arc<Outcome>, results: &[Option<Analysed>]) -> Arc<Outcome> {
+        let (node, functions) = (&self.outline.nodes[index], &self.outline.module.functions);
+        if !node.is_closed || !outcome.findings.checks.iter().filter_map(|check| check.detail.as_ref()).any(|detail| detail.precondition.is_some()) {
+            return outcome;
+        }
+        let calls_of = |caller: usize| results[caller].as_ref()?.1.calls.as_ref()?.get(&functions[index].prototype.name);
+        let mut blamed = (*outcome).clone();
+        for detail in Arc::make_mut(&mut blamed.findings).checks.iter_mut().filter_map(|check| check.detail.as_mut()) {
+            let Some(precondition) = &detail.precondition else { continue };
+            for &caller in &node.callers {
+                let breaking = calls_of(caller).into_iter().flatten().filter(|call| !call.meets(&detail.clauses));
+                let note = |span| Note { place: Place::In(functions[caller].prototype.name.clone(), span), text: format!("this call may break `{precondition}`") };
+                detail.notes.extend(breaking.map(|call| note(call.span)));
+            }
+        }
+        Arc::new(blamed)
     }
 
     fn entry(&self, index: usize, results: &[Option<Analysed>]) -> Entry {

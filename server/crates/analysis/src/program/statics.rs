@@ -7,7 +7,7 @@ use boundwise_ir::Symbol;
 use rayon::prelude::*;
 
 use super::schedule::{Knowledge, Schedule};
-use crate::context::{Entry, StaticStore};
+use crate::context::{Entry, StaticStore, Stored};
 use crate::value::Range;
 use crate::{Cancelled, tuning};
 
@@ -22,7 +22,7 @@ impl Schedule<'_> {
             summaries: Vec::new(),
         };
         for round in 0.. {
-            let found = self.stores(&knowledge)?;
+            let (found, thresholds) = self.stores(&knowledge)?;
             let mut is_stable = true;
             knowledge.invariants.retain(|symbol, assumed| {
                 let Some(found) =
@@ -33,7 +33,7 @@ impl Schedule<'_> {
                 };
                 if !is_covered(found, assumed) {
                     is_stable = false;
-                    let grow = |old: Range, new: Range| if round < 2 { old.join(new) } else { old.widen(new, &[0]) };
+                    let grow = |old: Range, new: Range| old.widen(new, thresholds.get(symbol).filter(|_| round + 2 < tuning::INVARIANT_ROUNDS).map_or(&[], Vec::as_slice));
                     *assumed = merged(assumed.iter().chain(found.iter()), grow);
                 }
                 true
@@ -45,8 +45,8 @@ impl Schedule<'_> {
         Ok(Invariants::new())
     }
 
-    /// What is stored in each global that has an invariant, while all those hold.
-    fn stores(&self, knowledge: &Knowledge) -> Result<Invariants, Cancelled> {
+    /// What is stored in each global that has an invariant, while all those hold, and the thresholds for widening it.
+    fn stores(&self, knowledge: &Knowledge) -> Result<(Invariants, BTreeMap<Symbol, Vec<i128>>), Cancelled> {
         let writers_of = |symbol: &Symbol| self.outline.private[&**symbol].iter().copied();
         let mut writers: Vec<usize> = knowledge.invariants.keys().flat_map(writers_of).collect();
         writers.sort_unstable();
@@ -57,36 +57,43 @@ impl Schedule<'_> {
         let stores: BTreeMap<usize, _> = writers.par_iter().map(run).collect::<Result<_, Cancelled>>()?;
         let of_global = |symbol: &Symbol| {
             let all: Vec<_> = writers_of(symbol).map(|writer| stores[&writer].as_deref()).collect::<Option<_>>()?;
-            let own = all.into_iter().flatten().filter(|store| store.0 == *symbol).map(|store| &store.1);
+            let own = all.into_iter().flatten().filter(|store| store.global == *symbol).map(|store| &store.store);
             Some((symbol.clone(), merged(own, Range::join)))
         };
-        Ok(knowledge.invariants.keys().filter_map(of_global).collect())
+        let mut thresholds: BTreeMap<Symbol, Vec<i128>> = BTreeMap::new();
+for store in stores.values().flatten().flat_map(|stores| stores.iter()) {
+    let all = thresholds.entry(store.global.clone()).or_default();
+    all.extend(&store.thresholds);
+    all.sort_unstable();
+    all.dedup();
+}
+Ok((knowledge.invariants.keys().filter_map(of_global).collect(), thresholds))
     }
 }
 
-fn is_same_place(first: &StaticStore, second: &StaticStore) -> bool {
-    (first.offsets, first.bytes, first.value.map(|value| value.0))
-        == (second.offsets, second.bytes, second.value.map(|value| value.0))
+/// One store that stands for both, if they write the same place in the same way.
+fn combined(old: &StaticStore, new: &StaticStore, grow: &impl Fn(Range, Range) -> Range) -> Option<StaticStore> {
+    let value = match (old.value, new.value) {
+        _ if (old.offsets, old.bytes) != (new.offsets, new.bytes) => return None,
+        (Stored::Value { access, all, lasting }, Stored::Value { access: same, all: more, lasting: also }) if access == same => {
+            let grow = |old: Range, new: Range| if new.leq(old) { old } else { grow(old, new) };
+            Stored::Value { access, all: grow(all, more), lasting: grow(lasting, also) }
+        }
+        (first, second) => (first == second).then_some(first)?,
+    };
+    Some(StaticStore { value, ..old.clone() })
 }
 
 fn is_covered(found: &[StaticStore], assumed: &[StaticStore]) -> bool {
-    let covers = |old: &StaticStore, new: &StaticStore| {
-        is_same_place(old, new) && new.value.zip(old.value).is_none_or(|(new, old)| new.1.leq(old.1))
-    };
-    found.iter().all(|new| assumed.iter().any(|old| covers(old, new)))
+    found.iter().all(|new| assumed.iter().any(|old| combined(old, new, &Range::join).as_ref() == Some(old)))
 }
 
 /// One store for each place.
-fn merged<'a>(
-    stores: impl Iterator<Item = &'a StaticStore>,
-    grow: impl Fn(Range, Range) -> Range,
-) -> Arc<[StaticStore]> {
+fn merged<'a>(stores: impl Iterator<Item = &'a StaticStore>, grow: impl Fn(Range, Range) -> Range) -> Arc<[StaticStore]> {
     let mut merged: Vec<StaticStore> = Vec::new();
     for store in stores {
-        match merged.iter_mut().find(|known| is_same_place(known, store)) {
-            Some(known) => {
-                known.value = known.value.zip(store.value).map(|((access, old), (_, new))| (access, grow(old, new)))
-            }
+        match merged.iter().enumerate().find_map(|(index, known)| Some((index, combined(known, store, &grow)?))) {
+            Some((index, both)) => merged[index] = both,
             None => merged.push(store.clone()),
         }
     }

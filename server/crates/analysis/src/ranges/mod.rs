@@ -18,6 +18,7 @@ use rustc_hash::FxHashMap;
 pub use self::cursor::Cursor;
 use self::map::RangeMap;
 pub use self::solve::solve;
+pub use self::thresholds::Thresholds;
 pub use self::transfer::{binary, decide, truth};
 use crate::flow::{Block, Point};
 use crate::graph::{Graph, Instruction, TableId, Value};

@@ -8,8 +8,7 @@ use boundwise_domains::{Aspects, Scalar};
 use boundwise_ir::IndexVec;
 
 use super::map::RangeMap;
-use super::thresholds::Thresholds;
-use super::{Cursor, Lessons, Ranges};
+use super::{Cursor, Lessons, Ranges, Thresholds};
 use crate::flow::{Block, Point};
 use crate::graph::{Graph, Instruction, Op};
 use crate::value::Range;

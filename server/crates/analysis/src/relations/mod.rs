@@ -5,6 +5,8 @@
 
 mod cases;
 mod deep;
+#[cfg(test)]
+mod dense;
 mod engine;
 mod forms;
 mod packs;

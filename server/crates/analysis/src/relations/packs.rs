@@ -130,7 +130,7 @@ fn needed(graph: &Graph, translation: &Translation, observes: bool) -> Vec<bool>
 }
 
 /// The steps of each pack in which something is related.
-fn group(graph: &Graph, translation: Translation, observes: bool) -> BTreeMap<usize, Vec<Placed>> {
+pub(super) fn group(graph: &Graph, translation: Translation, observes: bool) -> BTreeMap<usize, Vec<Placed>> {
     let needed = needed(graph, &translation, observes);
     let mut steps = translation.steps;
     steps.retain(|placed| placed.step.variables().iter().all(|variable| needed[variable.0 as usize]));

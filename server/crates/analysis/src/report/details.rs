@@ -11,7 +11,7 @@ use crate::function::Solved;
 use crate::graph::{Obligation, Op, Probe, ProbeId, Shown, Subject, Value};
 use crate::ranges::Cursor;
 use crate::ssa::Cause;
-use crate::value::{Range, limits};
+use crate::value::Range;
 use crate::{Detail, Note, Place};
 
 /// The uses of names, in order of position.

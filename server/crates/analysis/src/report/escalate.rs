@@ -52,7 +52,9 @@ impl Judge {
                 .filter(|&index| self.items[index].is_shown() && self.items[index].check.verdict == Verdict::Unproved);
             for index in wanting.take(tuning::PRECONDITIONS).collect::<Vec<_>>() {
                 let found = precondition::infer(solved, self, index, setting)?;
-                self.items[index].check.detail.iter_mut().for_each(|detail| detail.precondition.clone_from(&found));
+                if let (Some(detail), Some((text, clauses))) = (&mut self.items[index].check.detail, found) {
+ (detail.precondition, detail.clauses) = (Some(text), clauses);
+}
             }
         }
         Ok(())
@@ -98,7 +100,7 @@ impl Judge {
         let (promising, riders): (Vec<Goal>, Vec<Goal>) =
             (promising.into_iter().filter(is_left).collect(), riders.into_iter().filter(is_left).collect());
         deep.budget = tuning::CHECK_WORK.for_size(promising.len());
-        outcomes.extend(deep.prove(&promising, &riders, &Rung::LADDER[..1])?);
+        outcomes.extend(deep.prove(&promising, &riders, &[Rung::Polyhedra, Rung::Unrolling])?);
         for Item { check, goal, .. } in &mut self.items {
             match outcomes.get(goal) {
                 Some(Settled::Proved(rung)) => {

@@ -29,21 +29,22 @@ pub struct Distance {
 
 pub fn bounds(solved: &Solved) -> IndexVec<LoopId, Bound> {
     let (graph, ranges) = (&solved.graph, &solved.ranges);
-    let mut marks: IndexVec<LoopId, [Option<Point>; 2]> = IndexVec::filled([None; 2], solved.body.loops.len());
+    let mut marks: IndexVec<LoopId, [Option<Point>; 3]> = IndexVec::filled([None; 3], solved.body.loops.len());
     for (at, probe, _) in graph.placed_probes() {
         match *probe {
             Probe::Mark(Mark::LoopHead(id)) => marks[id][0] = Some(at),
             Probe::Mark(Mark::LoopBody(id)) => marks[id][1] = Some(at),
+            Probe::Mark(Mark::LoopEnter(id)) => marks[id][2] = Some(at),
             _ => {}
         }
     }
-    let bound = |&[head, body]: &[Option<Point>; 2]| {
+    let bound = |&[head, body, enter]: &[Option<Point>; 3]| {
         let (head, body) = (head?.block, body?);
         let Some(inside) = ranges.at(graph, body) else { return Some(Bound { most: Some(0), ..Bound::default() }) };
         let flow = &graph.flow;
         // A `goto` can make a loop of its own around the start of the body, or enter this one from the side.
         let innermost = flow.loop_end[body.block].map(|_| body.block).or(flow.enclosing[body.block]);
-        if innermost.is_some_and(|inner| inner > head) || !flow.dominates(head, body.block) {
+        if innermost.is_some_and(|inner| inner > head) || !flow.dominates(head, body.block) || !flow.dominates(enter?.block, head) {
             return None;
         }
         let is_plain = flow.loop_end[head].is_some() && flow.is_natural(head);

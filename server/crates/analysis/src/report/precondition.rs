@@ -18,7 +18,7 @@ use crate::{Cancelled, Verdict, tuning};
 
 const MOST_CLAUSES: usize = 3;
 
-pub fn infer(solved: &Solved, judge: &Judge, index: usize, setting: Setting) -> Result<Option<String>, Cancelled> {
+pub fn infer(solved: &Solved, judge: &Judge, index: usize, setting: Setting) -> Result<Option<(String, Vec<Constraint>)>, Cancelled> {
     let (body, item) = (solved.body, &judge.items[index]);
     let named = |&(_, &id): &(usize, &boundwise_ir::VariableId)| {
         body.variables[id].name.is_some() && matches!(body.variables[id].ty, Type::Int(_))
@@ -37,7 +37,8 @@ pub fn infer(solved: &Solved, judge: &Judge, index: usize, setting: Setting) -> 
     let renamed = |form: &Linear| {
         Linear::from_terms(form.terms().iter().map(|&(variable, factor)| (slot(variable), factor)), form.offset())
     };
-    context.entry.relations.extend(clauses.iter().filter_map(renamed).map(Constraint::AtMostZero));
+    let over_slots: Vec<Constraint> = clauses.iter().filter_map(renamed).map(Constraint::AtMostZero).collect();
+context.entry.relations.extend_from_slice(&over_slots);
     let mut again = Solved::new(&context, body, Purpose::Verdicts, setting)?;
     let mut requests = Vec::new();
     let mut second = Judge::new(&again, &mut requests);
@@ -59,7 +60,7 @@ pub fn infer(solved: &Solved, judge: &Judge, index: usize, setting: Setting) -> 
         .into_iter()
         .map(|form| spell::constraint(&Constraint::AtMostZero(form), None, &name, Style::Acsl))
         .collect();
-    Ok((second.items[index].check.verdict == Verdict::Proved).then(|| texts.join(" && ")))
+    Ok((second.items[index].check.verdict == Verdict::Proved).then(|| (texts.join(" && "), over_slots)))
 }
 
 type Regions = Vec<Polyhedron>;

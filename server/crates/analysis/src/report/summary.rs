@@ -4,8 +4,13 @@ use boundwise_domains::{Constraint, Var};
 use boundwise_ir::{Body, Type};
 
 use super::spell::{self, Style};
-use crate::context::{Context, Slot, Summary};
+use crate::context::{Context, Output, Slot, Summary};
 use crate::value::Range;
+
+/// Without what linking has added.
+fn plain(symbol: &str) -> String {
+ symbol.split('@').next().unwrap_or_default().into()
+}
 
 pub fn describe(context: &Context, body: &Body, summary: Option<&Summary>) -> Vec<String> {
     let parameter = |index: usize| {
@@ -15,6 +20,11 @@ pub fn describe(context: &Context, body: &Body, summary: Option<&Summary>) -> Ve
     let name = |variable: Var| match Slot::of(variable) {
         Slot::Result => "result".into(),
         Slot::Argument(index) => parameter(index),
+        Slot::Output(index) => match summary.and_then(|summary| summary.outputs.get(index)) {
+            Some(Output::Through(index, _)) => format!("*{}", parameter(*index)),
+            Some(Output::Global(symbol, _)) => plain(symbol),
+            None => "an output".into(),
+        },
         Slot::Room(index) => format!("bytes at {}", parameter(index)),
     };
     let all = |constraints: &[Constraint]| {
@@ -45,7 +55,7 @@ pub fn describe(context: &Context, body: &Body, summary: Option<&Summary>) -> Ve
         let mut written: Vec<String> =
             writes.through.iter().map(|&(index, _)| format!("what {} points to", parameter(index))).collect();
         written.dedup();
-        written.extend(writes.globals.iter().map(|symbol| symbol.split('@').next().unwrap_or_default().to_string()));
+        written.extend(writes.globals.iter().map(|symbol| plain(symbol)));
         lines.push(match written.is_empty() {
             _ if writes.anything => "may write anything that has escaped".into(),
             true => "writes nothing that other files can see".into(),

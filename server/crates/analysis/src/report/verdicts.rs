@@ -145,7 +145,7 @@ impl Judge {
                 known,
                 notes,
                 is_trap: !passes
-                    && self.uses.within(solved, claim.span).next().is_none()
+                    && is_false(&claim.text)
                     && claim.kind == CheckKind::Assert,
                 ..Detail::default()
             },
@@ -172,6 +172,12 @@ impl Judge {
             .map(|(id, statement)| LoopBound { span: statement.header, max_iterations: bounds[id].most });
         Findings { status: solved.status(), checks, loops: loops.collect(), dead: dead_arms(solved) }
     }
+}
+
+/// Whether the text is one of the ways to write an assert that must not be reached.
+fn is_false(text: &str) -> bool {
+    let first: String = text.split("&&").next().unwrap_or_default().chars().filter(|one| !"() ".contains(*one)).collect();
+    matches!(first.as_str(), "0" | "false" | "FALSE" | "\\false") || first.starts_with("!\"")
 }
 
 fn settled(kind: CheckKind, span: Span, verdict: Verdict) -> Check {

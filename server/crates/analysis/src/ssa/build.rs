@@ -101,7 +101,7 @@ fn usage(
                         jumps.push(block);
                     }
                 }
-                Action::Arguments(_, values) => values.iter().for_each(|&value| mention(value, block, false)),
+                Action::Arguments(_, values) | Action::Outputs(values) => values.iter().for_each(|&value| mention(value, block, false)),
                 Action::Snapshot(_, values) => values.iter().for_each(|&(_, value)| mention(value, block, false)),
             }
         }
@@ -236,6 +236,7 @@ impl Builder {
             Action::Arguments(id, values) => {
                 Act::Arguments(id, values.into_iter().map(|value| self.read(value)).collect())
             }
+            Action::Outputs(values) => Act::Outputs(values.into_iter().map(|value| self.read(value)).collect()),
             Action::Snapshot(occasion, values) => {
                 Act::Snapshot(occasion, values.into_iter().map(|(name, value)| (name, self.read(value))).collect())
             }

@@ -184,6 +184,7 @@ pub enum Act {
     },
     Snapshot(Occasion, Vec<(NameId, Term)>),
     Arguments(PrototypeId, Vec<Term>),
+    Outputs(Vec<Term>),
     Return(Option<Term>),
 }
 
