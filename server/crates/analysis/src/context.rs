@@ -70,7 +70,11 @@ pub enum Stored {
     Anything,
     Zeros,
     /// The values that are `lasting` may still be there when the function calls another or returns.
-    Value { access: Access, all: Range, lasting: Range },
+    Value {
+        access: Access,
+        all: Range,
+        lasting: Range,
+    },
 }
 
 /// What holds when the function is entered. The default says nothing.
@@ -107,7 +111,7 @@ impl Slot {
             Self::Result => 0,
             Self::Argument(index) => 3 * index as u32 + 1,
             Self::Room(index) => 3 * index as u32 + 2,
-Self::Output(index) => 3 * index as u32 + 3,
+            Self::Output(index) => 3 * index as u32 + 3,
         })
     }
 

@@ -261,7 +261,8 @@ mod tests {
     fn random_flow(seed: u64) -> Flow {
         let mut random = Random::new(seed);
         let count = 2 + random.below(14);
-        let edges: Vec<_> = (0..count).map(|_| (0..random.below(4)).map(|_| 1 + random.below(count - 1)).collect()).collect();
+        let edges: Vec<_> =
+            (0..count).map(|_| (0..random.below(4)).map(|_| 1 + random.below(count - 1)).collect()).collect();
         Flow::new(&edges).0
     }
 

@@ -31,5 +31,12 @@ pub fn context_of(source: &str) -> Context {
     let unit = Unit::from_source(source, &[]);
     let module = unit.module();
     let function = Shared(Arc::clone(&module.functions[0]));
-    Context { function, machine: module.machine, domains: Domains::default(), callees: Default::default(), globals: Default::default(), entry: Entry::default() }
+    Context {
+        function,
+        machine: module.machine,
+        domains: Domains::default(),
+        callees: Default::default(),
+        globals: Default::default(),
+        entry: Entry::default(),
+    }
 }

@@ -260,11 +260,14 @@ impl<'a> Expander<'a> {
             },
             (Terminator::Choose(targets), _) => Terminator::Choose(targets.iter().map(|&to| frame.block(to)).collect()),
             (Terminator::Return(value), None) => {
- let parameters: Vec<Operand> = frame.body.parameters.iter().copied().map(Operand::Variable).collect();
- let held: Option<Vec<Operand>> = self.outputs.iter().map(|output| self.builder.read_output(output, &parameters)).collect();
- held.filter(|held| !held.is_empty()).into_iter().for_each(|held| self.builder.act(Action::Outputs(held)));
- Terminator::Return(value.map(|value| frame.operand(value)))
- }
+                let parameters: Vec<Operand> = frame.body.parameters.iter().copied().map(Operand::Variable).collect();
+                let held: Option<Vec<Operand>> =
+                    self.outputs.iter().map(|output| self.builder.read_output(output, &parameters)).collect();
+                held.filter(|held| !held.is_empty())
+                    .into_iter()
+                    .for_each(|held| self.builder.act(Action::Outputs(held)));
+                Terminator::Return(value.map(|value| frame.operand(value)))
+            }
             (Terminator::Return(value), Some(call)) => {
                 if let Some(result) = call.result {
                     let ty = self.builder.out.variables[result].ty;
@@ -289,7 +292,9 @@ impl<'a> Expander<'a> {
             return;
         };
         let origin = self.builder.origin;
-        if !origin.foreign && ((callee.wants_arguments && self.purpose == Purpose::Verdicts) || self.purpose == Purpose::Stores) {
+        if !origin.foreign
+            && ((callee.wants_arguments && self.purpose == Purpose::Verdicts) || self.purpose == Purpose::Stores)
+        {
             self.builder.act(Action::Arguments(id, arguments.clone()));
         }
         if let Some((function, weight)) = &callee.inline
@@ -313,14 +318,24 @@ impl<'a> Expander<'a> {
             return;
         }
         let prototype = &self.builder.out.tables.prototypes[id];
-        let is_as_declared = result.is_none_or(|result| Some(self.builder.out.variables[result].ty) == prototype.result);
-        let Some(summary) = callee.summary.as_ref().filter(|summary| is_as_declared && summary.arity <= arguments.len() && !summary.cases.is_empty()) else {
+        let is_as_declared =
+            result.is_none_or(|result| Some(self.builder.out.variables[result].ty) == prototype.result);
+        let Some(summary) = callee
+            .summary
+            .as_ref()
+            .filter(|summary| is_as_declared && summary.arity <= arguments.len() && !summary.cases.is_empty())
+        else {
             return self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments });
         };
         // The result's variable may be one of the arguments.
         let held = prototype.result.map(|ty| self.builder.variable(ty));
-        self.builder.push(StatementKind::Call { result: held, callee: Callee::Direct(id), arguments: arguments.clone() });
-        let outputs: Vec<Option<Operand>> = summary.outputs.iter().map(|output| self.builder.read_output(output, &arguments)).collect();
+        self.builder.push(StatementKind::Call {
+            result: held,
+            callee: Callee::Direct(id),
+            arguments: arguments.clone(),
+        });
+        let outputs: Vec<Option<Operand>> =
+            summary.outputs.iter().map(|output| self.builder.read_output(output, &arguments)).collect();
         self.builder.assume_one_of(&summary.cases, &|slot| match slot {
             Slot::Result => held.map(Operand::Variable),
             Slot::Argument(index) => arguments.get(index).copied(),

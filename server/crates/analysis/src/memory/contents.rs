@@ -55,7 +55,9 @@ impl Table {
             let element = match self.at(offset) {
                 Content::Constant(constant) => Range::of_constant(constant),
                 // Any other symbol may be weak.
-                Content::Address(InitialValue::Global(symbol, _)) if is_literal(symbol) => Range::Int(any.int().without(0)),
+                Content::Address(InitialValue::Global(symbol, _)) if is_literal(symbol) => {
+                    Range::Int(any.int().without(0))
+                }
                 _ => return any,
             };
             range = if element.leq(range) { range } else { range.join(element) };
@@ -73,7 +75,8 @@ impl Table {
                 if offsets.is_bottom() || !self.range(Scalar::constant(end)).int().meet(values).is_bottom() {
                     break;
                 }
-                offsets = offsets.within(if from_above { Interval::at_most(end - 1) } else { Interval::at_least(end + 1) });
+                offsets =
+                    offsets.within(if from_above { Interval::at_most(end - 1) } else { Interval::at_least(end + 1) });
             }
         }
         offsets
@@ -143,7 +146,9 @@ impl Table {
                 .within(Interval::new(1 - self.access.bytes(), store.bytes.saturating_sub(1)));
             match store.value {
                 _ if distances.is_bottom() => {}
-                Stored::Value { access, all, lasting } if distances.as_constant() == Some(0) && access == self.access => {
+                Stored::Value { access, all, lasting }
+                    if distances.as_constant() == Some(0) && access == self.access =>
+                {
                     range = range.join(if is_between_functions { lasting } else { all });
                 }
                 Stored::Zeros if distances.low() >= 0 && distances.high() <= store.bytes - self.access.bytes() => {

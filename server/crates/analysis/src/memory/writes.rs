@@ -91,7 +91,11 @@ pub fn static_stores(ssa: &Ssa, context: &Context, pointers: &Pointers, at: Poin
                 sites.push(StoreSite {
                     global,
                     offsets: start.add(place.offsets),
-                    bytes: bytes.high.saturating_add(1), value, is_zeros, is_certain });
+                    bytes: bytes.high.saturating_add(1),
+                    value,
+                    is_zeros,
+                    is_certain,
+                });
             }
         }
     }

@@ -57,10 +57,17 @@ impl Boundary {
             match probe {
                 Probe::Outputs(values) => outputs.clone_from(values),
                 &Probe::Return(result) => {
-                    let parameters = graph.parameters.iter().enumerate().filter(|(_, value)| is_integer(**value)).map(|(index, &value)| (Slot::Argument(index), value));
+                    let parameters = graph
+                        .parameters
+                        .iter()
+                        .enumerate()
+                        .filter(|(_, value)| is_integer(**value))
+                        .map(|(index, &value)| (Slot::Argument(index), value));
                     let has_number = matches!(solved.context.function.0.prototype.result, Some(Type::Int(_)));
                     let own = result.filter(|_| has_number).map(|result| (Slot::Result, result)).into_iter();
-                    let mut slots: Vec<_> = own.chain(outputs.drain(..).enumerate().map(|(index, value)| (Slot::Output(index), value))).collect();
+                    let mut slots: Vec<_> = own
+                        .chain(outputs.drain(..).enumerate().map(|(index, value)| (Slot::Output(index), value)))
+                        .collect();
                     let is_related = in_cases && !slots.is_empty();
                     slots.extend(parameters);
                     slots.truncate(tuning::RELATED_ARGUMENTS);
@@ -85,7 +92,9 @@ impl Boundary {
             arity: solved.graph.parameters.len(),
             returns: false,
             result: None,
-            cases: Vec::new(), outputs: Vec::new(), writes: solved.writes.clone(),
+            cases: Vec::new(),
+            outputs: Vec::new(),
+            writes: solved.writes.clone(),
         };
         let (mut result, mut states) = (Some(Range::BOTTOM), Some(Vec::new()));
         for (at, value, asked) in &self.returns {
@@ -152,10 +161,11 @@ impl Boundary {
                 .map(|asked| asked.constraints(&related[asked.request], |value| cursor.int(value)))
                 .unwrap_or_default();
             let entry = Entry { arguments: passed.iter().map(argument).collect(), relations, at_start: false };
-            calls
-                .entry(callee.clone())
-                .or_default()
-                .push(Call { span: *span, types: passed.iter().map(|one| one.ty).collect(), entry });
+            calls.entry(callee.clone()).or_default().push(Call {
+                span: *span,
+                types: passed.iter().map(|one| one.ty).collect(),
+                entry,
+            });
         }
         calls
     }
@@ -205,7 +215,11 @@ fn by_sign(states: &[Vec<Constraint>]) -> [Octagon; 3] {
 
 fn is_telling(constraint: &Constraint) -> bool {
     let form = constraint.form();
-    if form.terms().len() == 1 { !is_type_limit(form.offset()) && !matches!(form.offset(), -255 | -65535) } else { form.offset().abs() <= LARGEST_OFFSET }
+    if form.terms().len() == 1 {
+        !is_type_limit(form.offset()) && !matches!(form.offset(), -255 | -65535)
+    } else {
+        form.offset().abs() <= LARGEST_OFFSET
+    }
 }
 
 /// Empty unless they say something of an argument. One case, if the sign of the result makes no difference to that.

@@ -153,7 +153,13 @@ impl Runs {
         cancel: &Cancel,
     ) -> Result<Option<Summary>, Cancelled> {
         let mut context = context.clone();
-        let mut assumed = Summary { returns: false, result: Some(Range::BOTTOM), cases: Vec::new(), outputs: outputs(body), ..plain.clone() };
+        let mut assumed = Summary {
+            returns: false,
+            result: Some(Range::BOTTOM),
+            cases: Vec::new(),
+            outputs: outputs(body),
+            ..plain.clone()
+        };
         let mut states = Some([Octagon::bottom(), Octagon::bottom(), Octagon::bottom()]);
         for round in 0..tuning::INVARIANT_ROUNDS {
             let Some(own) = context.callees.get_mut(&context.function.0.prototype.name) else { break };

@@ -197,16 +197,27 @@ impl<'a> Schedule<'a> {
     /// Adds to each inferred precondition the calls that are not known to meet it.
     fn blame(&self, index: usize, outcome: Arc<Outcome>, results: &[Option<Analysed>]) -> Arc<Outcome> {
         let (node, functions) = (&self.outline.nodes[index], &self.outline.module.functions);
-        if !node.is_closed || !outcome.findings.checks.iter().filter_map(|check| check.detail.as_ref()).any(|detail| detail.precondition.is_some()) {
+        if !node.is_closed
+            || !outcome
+                .findings
+                .checks
+                .iter()
+                .filter_map(|check| check.detail.as_ref())
+                .any(|detail| detail.precondition.is_some())
+        {
             return outcome;
         }
-        let calls_of = |caller: usize| results[caller].as_ref()?.1.calls.as_ref()?.get(&functions[index].prototype.name);
+        let calls_of =
+            |caller: usize| results[caller].as_ref()?.1.calls.as_ref()?.get(&functions[index].prototype.name);
         let mut blamed = (*outcome).clone();
         for detail in Arc::make_mut(&mut blamed.findings).checks.iter_mut().filter_map(|check| check.detail.as_mut()) {
             let Some(precondition) = &detail.precondition else { continue };
             for &caller in &node.callers {
                 let breaking = calls_of(caller).into_iter().flatten().filter(|call| !call.meets(&detail.clauses));
-                let note = |span| Note { place: Place::In(functions[caller].prototype.name.clone(), span), text: format!("this call may break `{precondition}`") };
+                let note = |span| Note {
+                    place: Place::In(functions[caller].prototype.name.clone(), span),
+                    text: format!("this call may break `{precondition}`"),
+                };
                 detail.notes.extend(breaking.map(|call| note(call.span)));
             }
         }

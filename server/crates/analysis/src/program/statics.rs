@@ -33,7 +33,15 @@ impl Schedule<'_> {
                 };
                 if !is_covered(found, assumed) {
                     is_stable = false;
-                    let grow = |old: Range, new: Range| old.widen(new, thresholds.get(symbol).filter(|_| round + 2 < tuning::INVARIANT_ROUNDS).map_or(&[], Vec::as_slice));
+                    let grow = |old: Range, new: Range| {
+                        old.widen(
+                            new,
+                            thresholds
+                                .get(symbol)
+                                .filter(|_| round + 2 < tuning::INVARIANT_ROUNDS)
+                                .map_or(&[], Vec::as_slice),
+                        )
+                    };
                     *assumed = merged(assumed.iter().chain(found.iter()), grow);
                 }
                 true
@@ -61,13 +69,13 @@ impl Schedule<'_> {
             Some((symbol.clone(), merged(own, Range::join)))
         };
         let mut thresholds: BTreeMap<Symbol, Vec<i128>> = BTreeMap::new();
-for store in stores.values().flatten().flat_map(|stores| stores.iter()) {
-    let all = thresholds.entry(store.global.clone()).or_default();
-    all.extend(&store.thresholds);
-    all.sort_unstable();
-    all.dedup();
-}
-Ok((knowledge.invariants.keys().filter_map(of_global).collect(), thresholds))
+        for store in stores.values().flatten().flat_map(|stores| stores.iter()) {
+            let all = thresholds.entry(store.global.clone()).or_default();
+            all.extend(&store.thresholds);
+            all.sort_unstable();
+            all.dedup();
+        }
+        Ok((knowledge.invariants.keys().filter_map(of_global).collect(), thresholds))
     }
 }
 
@@ -75,7 +83,9 @@ Ok((knowledge.invariants.keys().filter_map(of_global).collect(), thresholds))
 fn combined(old: &StaticStore, new: &StaticStore, grow: &impl Fn(Range, Range) -> Range) -> Option<StaticStore> {
     let value = match (old.value, new.value) {
         _ if (old.offsets, old.bytes) != (new.offsets, new.bytes) => return None,
-        (Stored::Value { access, all, lasting }, Stored::Value { access: same, all: more, lasting: also }) if access == same => {
+        (Stored::Value { access, all, lasting }, Stored::Value { access: same, all: more, lasting: also })
+            if access == same =>
+        {
             let grow = |old: Range, new: Range| if new.leq(old) { old } else { grow(old, new) };
             Stored::Value { access, all: grow(all, more), lasting: grow(lasting, also) }
         }
@@ -89,7 +99,10 @@ fn is_covered(found: &[StaticStore], assumed: &[StaticStore]) -> bool {
 }
 
 /// One store for each place.
-fn merged<'a>(stores: impl Iterator<Item = &'a StaticStore>, grow: impl Fn(Range, Range) -> Range) -> Arc<[StaticStore]> {
+fn merged<'a>(
+    stores: impl Iterator<Item = &'a StaticStore>,
+    grow: impl Fn(Range, Range) -> Range,
+) -> Arc<[StaticStore]> {
     let mut merged: Vec<StaticStore> = Vec::new();
     for store in stores {
         match merged.iter().enumerate().find_map(|(index, known)| Some((index, combined(known, store, &grow)?))) {

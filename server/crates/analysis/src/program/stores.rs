@@ -30,13 +30,21 @@ pub fn of(solved: &Solved) -> Vec<Store> {
             Some(((access, _), value)) => {
                 let all = kept(access, cursor.get(value), solved);
                 let lasting = site.is_certain.then(|| lasting(solved, site, value, at, cursor)).flatten();
-                Stored::Value { access, all, lasting: lasting.map_or(all, |range| kept(access, range, solved).meet(all)) }
+                Stored::Value {
+                    access,
+                    all,
+                    lasting: lasting.map_or(all, |range| kept(access, range, solved).meet(all)),
+                }
             }
             None if site.is_zeros => Stored::Zeros,
             None => Stored::Anything,
         };
         let store = StaticStore { offsets: site.offsets, bytes: site.bytes, value: stored };
-        stores.push(Store { global: site.global.clone(), store, thresholds: value.map(|value| thresholds.of(value).to_vec()).unwrap_or_default() });
+        stores.push(Store {
+            global: site.global.clone(),
+            store,
+            thresholds: value.map(|value| thresholds.of(value).to_vec()).unwrap_or_default(),
+        });
     });
     stores
 }
@@ -51,7 +59,11 @@ fn kept(access: Access, range: Range, solved: &Solved) -> Range {
 /// `if (++head == 16) head = 0;` never leaves 16 behind.
 fn lasting(solved: &Solved, site: &StoreSite, value: Value, at: Point, cursor: &Cursor) -> Option<Range> {
     let graph = &solved.graph;
-    let overwrites = |other: &StoreSite| other.is_certain && (&other.global, other.offsets, other.value.map(|one| one.0)) == (&site.global, site.offsets, site.value.map(|one| one.0));
+    let overwrites = |other: &StoreSite| {
+        other.is_certain
+            && (&other.global, other.offsets, other.value.map(|one| one.0))
+                == (&site.global, site.offsets, site.value.map(|one| one.0))
+    };
     let (mut range, mut steps) = (Range::BOTTOM, 0..LOOKAHEAD);
     let mut work = vec![(at.next(), cursor.clone())];
     'paths: while let Some((start, mut cursor)) = work.pop() {
@@ -60,7 +72,10 @@ fn lasting(solved: &Solved, site: &StoreSite, value: Value, at: Point, cursor: &
             let probe = if let Instruction::Probe(id) = *instruction { Some(&graph.probes[id].0) } else { None };
             let is_seen = matches!(probe, Some(Probe::Call | Probe::Return(_)));
             range = if is_seen { range.join(cursor.get(value)) } else { range };
-            if is_seen || matches!(probe, Some(Probe::Store(other, _)) if overwrites(other)) || cursor.step(at, instruction).is_none() {
+            if is_seen
+                || matches!(probe, Some(Probe::Store(other, _)) if overwrites(other))
+                || cursor.step(at, instruction).is_none()
+            {
                 continue 'paths;
             }
         }

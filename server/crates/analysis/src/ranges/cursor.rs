@@ -173,7 +173,9 @@ impl<'a> Cursor<'a> {
             Op::Allocation(bytes) if !result.contains(0) => {
                 self.narrow(bytes, Scalar::range(0, self.graph.machine.difference_type().max()), depth)
             }
-            Op::Element(table, offset) if !self.graph.is_float(value) => self.narrow(offset, self.graph.tables[table].trim(self.int(offset), result), depth),
+            Op::Element(table, offset) if !self.graph.is_float(value) => {
+                self.narrow(offset, self.graph.tables[table].trim(self.int(offset), result), depth)
+            }
             Op::Phi(_) => self.refine_paths(value, result, depth),
             _ => Some(()),
         }

@@ -30,10 +30,14 @@ fn dense(solved: &Solved, steps: &[Placed]) -> BTreeSet<Point> {
         let (mut dead, mut is_stable) = (BTreeSet::new(), true);
         for block in flow.blocks() {
             let start = if block == Block(0) { Octagon::top() } else { Octagon::bottom() };
-            let joined = flow.predecessors[block].iter().filter(|&&from| solved.ranges.is_left(from)).fold(start, |all, &from| all.join(&leaving[from]));
+            let joined = flow.predecessors[block]
+                .iter()
+                .filter(|&&from| solved.ranges.is_left(from))
+                .fold(start, |all, &from| all.join(&leaving[from]));
             if !joined.leq(&entering[block]) {
                 let widens = flow.loop_end[block].is_some() && round > 1;
-                entering[block] = if widens { entering[block].widen(&entering[block].join(&joined), &[]) } else { joined };
+                entering[block] =
+                    if widens { entering[block].widen(&entering[block].join(&joined), &[]) } else { joined };
                 is_stable = false;
             }
             let (mut state, mut copies) = (entering[block].clone(), Vec::new());
@@ -44,7 +48,9 @@ fn dense(solved: &Solved, steps: &[Placed]) -> BTreeSet<Point> {
                         step.writes().into_iter().for_each(|written| state.forget(written));
                         state = transfer.define(state, *target, rule, *range).pop().unwrap_or_else(Octagon::bottom);
                     }
-                    Step::Assume(relation, form) => state = transfer.assume(state, *relation, form).pop().unwrap_or_else(Octagon::bottom),
+                    Step::Assume(relation, form) => {
+                        state = transfer.assume(state, *relation, form).pop().unwrap_or_else(Octagon::bottom)
+                    }
                     Step::Bound(variable, range) => transfer.bound(&mut state, *variable, *range),
                     Step::Copy(more) => copies.extend_from_slice(more),
                     Step::Test(..) | Step::Snapshot(_) => {}
@@ -71,7 +77,8 @@ fn compare(source: &str) -> usize {
     for steps in group(&solved.graph, translation, false).into_values() {
         let expected = dense(&solved, &steps);
         let (system, legend) = cut_down(&solved.graph.flow, &|block| solved.ranges.is_left(block), steps);
-        let solution = engine::solve::<Octagon>(&system, &Strategy { budget: 1 << 40, ..Strategy::PLAIN }, &cancel).unwrap();
+        let solution =
+            engine::solve::<Octagon>(&system, &Strategy { budget: 1 << 40, ..Strategy::PLAIN }, &cancel).unwrap();
         let dead = solution.answers.unwrap().into_iter().filter(|answer| matches!(answer.1, Answer::Dead));
         assert_eq!(dead.map(|answer| legend.steps[answer.0].0).collect::<BTreeSet<_>>(), expected, "{source}");
         found += expected.len();
@@ -86,7 +93,12 @@ fn statement(random: &mut Random, depth: usize) -> String {
         0 => format!("{one} = {other} + {amount};"),
         1 => format!("if ({one} {op} {other} + {amount}) return;"),
         2 => format!("if (coin()) {{ {} }}", statement(random, depth - 1)),
-        _ => format!("if ({one} {op} {other}) {{ {} {} }} else {{ {} }}", statement(random, depth - 1), statement(random, depth - 1), statement(random, depth - 1)),
+        _ => format!(
+            "if ({one} {op} {other}) {{ {} {} }} else {{ {} }}",
+            statement(random, depth - 1),
+            statement(random, depth - 1),
+            statement(random, depth - 1)
+        ),
     }
 }
 

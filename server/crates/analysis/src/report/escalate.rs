@@ -53,8 +53,8 @@ impl Judge {
             for index in wanting.take(tuning::PRECONDITIONS).collect::<Vec<_>>() {
                 let found = precondition::infer(solved, self, index, setting)?;
                 if let (Some(detail), Some((text, clauses))) = (&mut self.items[index].check.detail, found) {
- (detail.precondition, detail.clauses) = (Some(text), clauses);
-}
+                    (detail.precondition, detail.clauses) = (Some(text), clauses);
+                }
             }
         }
         Ok(())

@@ -44,7 +44,10 @@ pub fn bounds(solved: &Solved) -> IndexVec<LoopId, Bound> {
         let flow = &graph.flow;
         // A `goto` can make a loop of its own around the start of the body, or enter this one from the side.
         let innermost = flow.loop_end[body.block].map(|_| body.block).or(flow.enclosing[body.block]);
-        if innermost.is_some_and(|inner| inner > head) || !flow.dominates(head, body.block) || !flow.dominates(enter?.block, head) {
+        if innermost.is_some_and(|inner| inner > head)
+            || !flow.dominates(head, body.block)
+            || !flow.dominates(enter?.block, head)
+        {
             return None;
         }
         let is_plain = flow.loop_end[head].is_some() && flow.is_natural(head);

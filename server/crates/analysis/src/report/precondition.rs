@@ -18,7 +18,12 @@ use crate::{Cancelled, Verdict, tuning};
 
 const MOST_CLAUSES: usize = 3;
 
-pub fn infer(solved: &Solved, judge: &Judge, index: usize, setting: Setting) -> Result<Option<(String, Vec<Constraint>)>, Cancelled> {
+pub fn infer(
+    solved: &Solved,
+    judge: &Judge,
+    index: usize,
+    setting: Setting,
+) -> Result<Option<(String, Vec<Constraint>)>, Cancelled> {
     let (body, item) = (solved.body, &judge.items[index]);
     let named = |&(_, &id): &(usize, &boundwise_ir::VariableId)| {
         body.variables[id].name.is_some() && matches!(body.variables[id].ty, Type::Int(_))
@@ -38,7 +43,7 @@ pub fn infer(solved: &Solved, judge: &Judge, index: usize, setting: Setting) -> 
         Linear::from_terms(form.terms().iter().map(|&(variable, factor)| (slot(variable), factor)), form.offset())
     };
     let over_slots: Vec<Constraint> = clauses.iter().filter_map(renamed).map(Constraint::AtMostZero).collect();
-context.entry.relations.extend_from_slice(&over_slots);
+    context.entry.relations.extend_from_slice(&over_slots);
     let mut again = Solved::new(&context, body, Purpose::Verdicts, setting)?;
     let mut requests = Vec::new();
     let mut second = Judge::new(&again, &mut requests);

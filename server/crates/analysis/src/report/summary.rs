@@ -9,7 +9,7 @@ use crate::value::Range;
 
 /// Without what linking has added.
 fn plain(symbol: &str) -> String {
- symbol.split('@').next().unwrap_or_default().into()
+    symbol.split('@').next().unwrap_or_default().into()
 }
 
 pub fn describe(context: &Context, body: &Body, summary: Option<&Summary>) -> Vec<String> {

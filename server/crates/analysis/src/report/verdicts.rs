@@ -144,9 +144,7 @@ impl Judge {
                 goal: claim.text.clone(),
                 known,
                 notes,
-                is_trap: !passes
-                    && is_false(&claim.text)
-                    && claim.kind == CheckKind::Assert,
+                is_trap: !passes && is_false(&claim.text) && claim.kind == CheckKind::Assert,
                 ..Detail::default()
             },
         )
@@ -176,7 +174,8 @@ impl Judge {
 
 /// Whether the text is one of the ways to write an assert that must not be reached.
 fn is_false(text: &str) -> bool {
-    let first: String = text.split("&&").next().unwrap_or_default().chars().filter(|one| !"() ".contains(*one)).collect();
+    let first: String =
+        text.split("&&").next().unwrap_or_default().chars().filter(|one| !"() ".contains(*one)).collect();
     matches!(first.as_str(), "0" | "false" | "FALSE" | "\\false") || first.starts_with("!\"")
 }
 

@@ -101,7 +101,9 @@ fn usage(
                         jumps.push(block);
                     }
                 }
-                Action::Arguments(_, values) | Action::Outputs(values) => values.iter().for_each(|&value| mention(value, block, false)),
+                Action::Arguments(_, values) | Action::Outputs(values) => {
+                    values.iter().for_each(|&value| mention(value, block, false))
+                }
                 Action::Snapshot(_, values) => values.iter().for_each(|&(_, value)| mention(value, block, false)),
             }
         }
