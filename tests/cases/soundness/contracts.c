@@ -7,6 +7,11 @@ static int share(int divisor) {
   return 100 / divisor; // division-by-zero holds
 }
 
+int a_call_through_a_local(void) {
+  int (*function)(int) = share;
+  return function(0); // precondition can-fail
+}
+
 //@ ensures \result == \old(n) + 1;
 int successor(short n) { return n + 1; }
 void a_result_that_replaces_its_argument(short n) {

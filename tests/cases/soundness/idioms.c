@@ -77,3 +77,37 @@ void work_in_chunks(size_t left) {
     left -= size;
   }
 }
+
+static uint8_t recent[8];
+static unsigned position;
+void a_position_that_starts_again(uint8_t byte) {
+  recent[position++] = byte; // out-of-bounds holds
+  if (position >= 8) position = 0;
+}
+
+static struct {
+  uint8_t bytes[16], head;
+} ring;
+void clear_the_ring(void) { memset(&ring, 0, sizeof ring); }
+void a_ring_that_is_cleared_as_a_whole(uint8_t byte) {
+  ring.bytes[ring.head] = byte; // out-of-bounds holds
+  ring.head = (ring.head + 1) & 15;
+}
+
+int the_digits_of_a_number(uint32_t value) {
+  char digits[10];
+  int count = 0;
+  do {
+    digits[count] = '0' + value % 10; // out-of-bounds holds
+    count++;
+    value /= 10;
+  } while (value);
+  return digits[0];
+}
+
+int a_table_that_ends_in_a_sentinel(int wanted) {
+  static const int codes[] = {3, 5, 8, 0};
+  for (int i = 0; codes[i]; i++) // out-of-bounds holds
+    if (codes[i] == wanted) return i;
+  return -1;
+}

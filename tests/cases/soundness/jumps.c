@@ -3,6 +3,27 @@
 #include <setjmp.h>
 int more(void);
 
+int entered_only_in_the_middle(int n) {
+  int runs = 0;
+  goto middle;
+  while (n > 0) { // iterations unbounded
+    runs++;
+  middle:
+    n = more();
+  }
+  return runs;
+}
+
+void a_separator_is_skipped_at_first(void) {
+  int i = 0, commas = 0;
+  goto first;
+  for (; i < 10; i++) { // iterations unbounded
+    commas++;
+  first:;
+  }
+  assert(commas <= 1); // can-fail
+}
+
 void unrolled_by_a_switch(int count) {
   int copied = 0, rounds = (count + 1) / 2;
   if (count < 1 || count > 8) return;

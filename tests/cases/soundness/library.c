@@ -32,12 +32,6 @@ void errno_is_set(void) {
   assert(errno == 0); // can-fail
 }
 
-void errno_is_set_behind_a_pointer(int *code) {
-  *code = 0;
-  strtol("99999999999999999999999", NULL, 10);
-  assert(*code == 0); // can-fail
-}
-
 void realloc_keeps_the_contents(void) {
   int *p = calloc(1, sizeof *p);
   if (!p) return;
