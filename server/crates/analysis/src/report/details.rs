@@ -80,7 +80,10 @@ pub fn of_check(solved: &Solved, uses: &Uses, check: &Obligation, cursor: &Curso
             )
         }
         Subject::Index { index, length, array } => {
-            let array = array.map_or_else(|| "its array".into(), |name| format!("`{}`", solved.body.names[name].text));
+            // In an inlined callee, the name is one of that function's.
+            let array = array
+                .filter(|_| check.listed)
+                .map_or_else(|| "its array".into(), |name| format!("`{}`", solved.body.names[name].text));
             let length =
                 cursor.int(length).as_constant().map(|length| format!(", of length {length}")).unwrap_or_default();
             (format!("{} is within {array}{length}", quoted(index, "the index")), known(index, "the index"))

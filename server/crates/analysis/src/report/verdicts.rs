@@ -3,7 +3,7 @@
 use boundwise_ir::{CheckKind, ClaimId, IndexVec, Mark, NameId, Span};
 
 use super::details::{self, Uses};
-use super::evidence::Tracer;
+use super::evidence::{Inquiry, ZeroTests};
 use super::facts::subjects;
 use super::loops;
 use crate::flow::{Block, Point};
@@ -34,6 +34,7 @@ pub struct Item {
 
 pub struct Judge {
     uses: Uses,
+    zero_tests: ZeroTests,
     pub claims: IndexVec<ClaimId, Sites>,
     pub items: Vec<Item>,
 }
@@ -67,18 +68,19 @@ impl Judge {
                 }
             }
         }
-        Self { uses, claims, items: Vec::new() }
+        Self { uses, zero_tests: ZeroTests::new(solved), claims, items: Vec::new() }
     }
 
     pub fn judge(&mut self, solved: &Solved, related: &[Related]) {
         let graph = &solved.graph;
         let mut reached: IndexVec<CheckId, Option<Item>> = graph.checks.iter().map(|_| None).collect();
         solved.ranges.replay(graph, |at, instruction, cursor| {
-            if let Instruction::Check(id) = *instruction
-                && graph.checks[id].listed
-            {
-                reached[id] =
-                    Some(Item { check: self.check(solved, id, at, cursor), goal: Goal::Check(id), at: Some(at) });
+            if let Instruction::Check(id) = *instruction {
+                let check = match graph.checks[id].listed {
+                    true => Some(self.check(solved, id, at, cursor)),
+                    false => self.check_at_call(solved, id, at, cursor),
+                };
+                reached[id] = check.map(|check| Item { check, goal: Goal::Check(id), at: Some(at) });
             }
         });
         for (id, check) in graph.checks.entries().filter(|(_, check)| check.listed) {
@@ -89,6 +91,7 @@ impl Judge {
             };
             self.items.push(reached[id].take().unwrap_or_else(unreachable));
         }
+        self.items.extend(reached.iter_mut().filter_map(Option::take));
         for id in self.claims.ids() {
             let goal = Goal::Claim(id, self.claims[id].start.unwrap_or(Block(0)));
             self.items.push(Item { check: self.claim(solved, id, related), goal, at: None });
@@ -110,18 +113,24 @@ impl Judge {
         }
         let fails = !check.conditions.is_empty() && cursor.clone().step(at, &Instruction::Check(id)).is_none();
         let mut detail = details::of_check(solved, &self.uses, check, cursor);
-        let tracer = Tracer { graph: &solved.graph, ranges: &solved.ranges };
-        let is_guessed =
-            matches!(check.subject, Subject::Bytes { exact: false, .. }) && !solved.context.entry.arguments.is_empty();
-        let evidence = open()
-            .filter(|_| !is_guessed && !solved.body.broken)
-            .find_map(|(_, &condition)| tracer.against(condition, at, cursor));
+        let inquiry = Inquiry::new(solved, &self.zero_tests, check, at, cursor);
+        let evidence = open().find_map(|(_, &condition)| inquiry.against(condition));
         detail.has_evidence = evidence.is_some();
         detail.notes = evidence.unwrap_or_default();
         if fails || detail.has_evidence {
             detail.notes.extend(details::declaration(solved, check));
         }
         open_check(solved, check.kind, check.span, fails, detail)
+    }
+
+    /// A check of an inlined callee is listed, at the call, only with evidence in the caller.
+    fn check_at_call(&self, solved: &Solved, id: CheckId, at: Point, cursor: &Cursor) -> Option<Check> {
+        let check = &solved.graph.checks[id];
+        let inquiry = Inquiry::new(solved, &self.zero_tests, check, at, cursor);
+        let mut open = check.conditions.iter().filter(|&&condition| cursor.decide(condition) != Some(true));
+        let notes = open.find_map(|&condition| inquiry.against(condition))?;
+        let detail = Detail { has_evidence: true, notes, ..details::of_check(solved, &self.uses, check, cursor) };
+        Some(open_check(solved, check.kind, check.span, false, detail))
     }
 
     fn claim(&self, solved: &Solved, id: ClaimId, related: &[Related]) -> Check {
