@@ -155,3 +155,7 @@ int a_field_of_a_packed_word(const struct packet *p) {
 int a_ring_whose_mask_is_too_wide(const struct packet *p) {
   return p->length > 2 ? table[p->length & 15] : 0; // out-of-bounds warns
 }
+
+void the_bound_of_another_array(struct packet *p) {
+  for (int i = 0; i < 200; i++) p->data[i] = 0; // out-of-bounds warns
+}

@@ -84,9 +84,13 @@ impl Tracer<'_> {
     fn of_base(self, base: Value, is_upper: bool, at: Point, cursor: &Cursor, depth: usize) -> Option<Admitted> {
         let reached = extreme(cursor, base, is_upper);
         match self.guarded(base, is_upper, at, cursor, depth) {
-            // An offset that steps by 4 stops short of its guard.
             Guarded::By(found) if (reached < found.bound) == is_upper && reached != found.bound => {
-                (found.bound.abs_diff(reached) < stride(cursor, base)).then_some(Admitted { bound: reached, ..found })
+                match found.bound.abs_diff(reached) < stride(cursor, base) {
+                    // An offset that steps by 4 stops short of its guard.
+                    true => Some(Admitted { bound: reached, ..found }),
+                    // A loop variable is held back by the very check that it fails.
+                    false => self.is_loop_variable(base).then_some(found),
+                }
             }
             Guarded::By(found) => Some(found),
             Guarded::Obscurely => None,
