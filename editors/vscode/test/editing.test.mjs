@@ -150,6 +150,6 @@ describe("editing", () => {
     await window.goToLine(41);
     await hasHint("assert(sent == size)", /✓/);
     await hasSquiggles("assert(i == n)", ["error"]);
-    await window.screenshot("tour", () => window.hover("assert(i == n)", "assert"));
+    await window.screenshot("tour", () => window.hover("assert(i == n)", "i =="));
   });
 });

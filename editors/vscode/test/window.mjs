@@ -108,8 +108,11 @@ export class Window {
   }
 
   async quickFix(title) {
-    await this.page.keyboard.press("Control+.");
-    const box = await this.page.locator(".action-widget .monaco-list-row", { hasText: title }).boundingBox();
+    // The light bulb's own request, which follows a move of the cursor, can cancel ours.
+    const box = await eventually(async () => {
+      await this.page.keyboard.press("Control+.");
+      return this.page.locator(".action-widget .monaco-list-row", { hasText: title }).boundingBox({ timeout: 5000 });
+    });
     // The menu ignores the mouse until it has moved.
     await this.page.mouse.move(box.x + 40, box.y + box.height / 2, { steps: 3 });
     await this.page.mouse.down();
