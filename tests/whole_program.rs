@@ -58,3 +58,22 @@ fn without_an_entry_the_editor_says_so_and_takes_each_file_alone() {
     assert_eq!(client.red_asserts("library.c"), [2]);
     assert_contains(client.message("window/showMessage", |_| true)["message"].as_str().unwrap(), "`main`");
 }
+
+#[test]
+fn statics_that_an_attribute_exposes_stay_apart() {
+    let counter = |name: &str| {
+        format!(
+            "static int count __attribute__((used));\n\
+             void set_{name}(int value) {{ count = value; }}\nint get_{name}(void) {{ return count; }}\n"
+        )
+    };
+    let status = |expected: u8| {
+        let main = format!(
+            "#include <assert.h>\nvoid set_a(int), set_b(int);\nint get_a(void);\n\
+             int main(void) {{ set_a(1); set_b(2); assert(get_a() == {expected}); }}\n"
+        );
+        let project = Project::new(&[("a.c", &counter("a")), ("b.c", &counter("b")), ("main.c", &main)]);
+        project.run(&["check", "--whole-program"]).status
+    };
+    assert_eq!([status(1), status(2)], [0, 1]);
+}

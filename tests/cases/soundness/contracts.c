@@ -12,6 +12,17 @@ int a_call_through_a_local(void) {
   return function(0); // precondition can-fail
 }
 
+static int apply(int (*function)(int), int argument) {
+  return function(argument); // precondition can-fail
+}
+int a_call_through_a_parameter(void) { return apply(share, 0); }
+
+static int (*handler)(int);
+void install(void) { handler = share; }
+int a_call_through_a_global(void) {
+  return handler(0); // precondition can-fail
+}
+
 //@ ensures \result == \old(n) + 1;
 int successor(short n) { return n + 1; }
 void a_result_that_replaces_its_argument(short n) {

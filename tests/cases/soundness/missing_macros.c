@@ -3,6 +3,21 @@
 #include "sdk.h"
 int step(void);
 
+void a_macro_may_jump_to_a_label_that_it_names(void) {
+  int opened = 0;
+  GOTO_ON_ERROR(step(), done);
+  opened = 1;
+done:
+  assert(opened == 1); // can-fail
+}
+
+void a_macro_may_jump_to_a_label_that_nothing_names(void) {
+  TRY(step());
+  return;
+fail:
+  assert(0); // can-fail
+}
+
 void a_macro_may_start_a_loop(void) {
   int i, runs = 0;
   FOR_EACH(i, 3) { runs++; }
@@ -13,4 +28,14 @@ void a_macro_may_assign_to_a_member(void) {
   struct { int x; } point = {0};
   SET(point.x);
   assert(point.x == 0); // can-fail
+}
+
+void a_macro_may_share_a_label_with_a_goto(void) {
+  int stage = 0;
+  if (step()) goto fail;
+  stage = 1;
+  int size = TRY(step());
+  return;
+fail:
+  assert(stage == 0); // can-fail
 }

@@ -13,6 +13,38 @@ void write(int *cell, int value);
 int errors;
 void log(const char *text);
 
+void parity_may_return_anything(unsigned word) {
+  assert(parity(word) <= 1); // can-fail
+}
+
+void random_may_be_negative(void) {
+  assert(random(-5, 5) >= 0); // can-fail
+}
+
+void close_may_write_its_argument(void) {
+  struct port port = {1, 0};
+  close(&port);
+  assert(port.open == 1); // can-fail
+}
+
+void send_may_write_its_argument(void) {
+  struct port port = {1, 0};
+  send(&port, "hi", 2);
+  assert(port.sent == 0); // can-fail
+}
+
+void prefetch_may_write_its_argument(void) {
+  int slot = 0;
+  prefetch(&slot);
+  assert(slot == 0); // can-fail
+}
+
+void log_may_write_a_global(void) {
+  errors = 0;
+  log("failed");
+  assert(errors == 0); // can-fail
+}
+
 static int cell;
 void flush(void);
 void write_may_keep_its_argument(void) {
@@ -20,4 +52,13 @@ void write_may_keep_its_argument(void) {
   cell = 0;
   flush();
   assert(cell == 0); // can-fail
+}
+
+int ffs(int volume);
+void the_same_signature_without_the_system_header(void) {
+  assert(ffs(0) >= 0); // can-fail
+}
+
+void a_builtin_keeps_its_model(unsigned word) {
+  assert(__builtin_parity(word) <= 1); // holds
 }

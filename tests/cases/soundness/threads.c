@@ -7,6 +7,27 @@ static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
 static int job, waiting;
 
+static void *wait_for_main(void *unused) {
+  pthread_mutex_lock(&lock);
+  int last = job;
+  waiting = 1;
+  while (job == last) pthread_cond_wait(&changed, &lock);
+  assert(job == 1); // can-fail
+  pthread_mutex_unlock(&lock);
+  return unused;
+}
+int main(void) {
+  pthread_t worker;
+  pthread_create(&worker, 0, wait_for_main, 0);
+  for (int given = 0; !given;) {
+    pthread_mutex_lock(&lock);
+    if (waiting) given = job = 2;
+    pthread_cond_signal(&changed);
+    pthread_mutex_unlock(&lock);
+  }
+  return pthread_join(worker, 0);
+}
+
 static int answer;
 static atomic_int turn;
 
@@ -15,6 +36,13 @@ void *reply(void *unused) {
   answer = 42;
   turn = 2;
   return unused;
+}
+
+void waiting_on_an_atomic_variable(void) {
+  answer = 0;
+  turn = 1;
+  while (turn != 2) {}
+  assert(answer == 0); // can-fail
 }
 
 void waiting_with_atomic_load(void) {

@@ -18,6 +18,8 @@ pub struct Context {
     /// The functions with a body that it names, itself or through a callee that may be inlined.
     pub callees: BTreeMap<Symbol, Callee>,
     pub globals: BTreeMap<Symbol, GlobalFacts>,
+    /// A stream may write the program's memory or call its functions.
+    pub custom_streams: bool,
     pub entry: Entry,
 }
 

@@ -25,6 +25,8 @@ pub struct Static {
     pub ty: Type,
     pub is_internal: bool,
     pub is_literal: bool,
+    /// A system header declares it, or the compiler does.
+    pub is_from_system: bool,
     pub attributes: Attributes,
     /// It has a body, or storage in this unit.
     pub is_defined: bool,
@@ -59,6 +61,7 @@ impl Static {
             ty,
             is_internal: false,
             is_literal: false,
+            is_from_system: false,
             attributes: Attributes::default(),
             is_defined: false,
             initial: None,
@@ -74,8 +77,9 @@ impl Static {
     fn linkage(&self) -> Linkage {
         match self.attributes {
             Attributes { is_weak: true, .. } => Linkage::Weak,
-            Attributes { is_exposed: false, .. } if self.is_internal => Linkage::Internal,
-            _ => Linkage::External,
+            _ if !self.is_internal => Linkage::External,
+            Attributes { is_exposed: true, .. } => Linkage::Exposed,
+            _ => Linkage::Internal,
         }
     }
 
@@ -92,6 +96,8 @@ impl Static {
                 size: self.size(types),
                 read_only: is_constant,
                 may_overlap: self.is_literal || self.attributes.may_overlap,
+                placed: self.attributes.is_placed,
+                volatile: types.volatile_bytes(self.ty),
                 initial: self.initial.clone(),
             }))
         })
@@ -120,6 +126,7 @@ impl Static {
                 writes_nothing: self.attributes.writes_nothing
                     && signature.is_some_and(|signature| !signature.result.is_aggregate()),
                 runs_at_start: self.attributes.runs_at_start,
+                from_system: self.is_from_system,
             })
         })
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Global, IndexVec, Prototype, Statement, Terminator, Type, index_type};
+use crate::{Global, IndexVec, Prototype, Statement, Terminator, Type, VolatileBytes, index_type};
 
 index_type!(BlockId, "b");
 index_type!(VariableId, "x");
@@ -68,6 +68,7 @@ pub struct Local {
     pub name: Option<NameId>,
     /// In bytes. `None` when its type is not known.
     pub size: Option<u64>,
+    pub volatile: VolatileBytes,
 }
 
 /// A variable, field or element as the user writes it: `i`, `s->window.pos`, `table[k]`.

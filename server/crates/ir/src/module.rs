@@ -1,6 +1,7 @@
 //! A translation unit: its functions, and the symbols that they share.
 
 use std::hash::{Hash, Hasher};
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::{Access, Body, Constant, Fingerprint, IntType, Type};
@@ -29,8 +30,6 @@ pub struct Machine {
     pub int_bits: u8,
     pub long_bits: u8,
     pub char_is_signed: bool,
-    /// `-fstrict-aliasing` was given.
-    pub strict_aliasing: bool,
 }
 
 impl Machine {
@@ -62,11 +61,20 @@ impl Function {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Linkage {
-    /// `static`, and not exposed by an attribute such as `used`, `alias`, `constructor`, `section` or `interrupt`.
+    /// `static`, and reached only by the code that names it.
     Internal,
+    /// `static`, but the linker or the hardware may reach it, as `used`, `alias`, `section` or `interrupt` says.
+    Exposed,
     External,
     /// Another definition may take its place, and its address may be null.
     Weak,
+}
+
+impl Linkage {
+    /// Whether its name means something else in another unit.
+    pub fn is_static(self) -> bool {
+        matches!(self, Self::Internal | Self::Exposed)
+    }
 }
 
 /// What the declarations of a function say. Its contract is lowered into its body and its callers.
@@ -83,6 +91,8 @@ pub struct Prototype {
     pub writes_nothing: bool,
     /// `__attribute__((constructor))`: it runs before `main`.
     pub runs_at_start: bool,
+    /// A system header declares it, or the compiler does.
+    pub from_system: bool,
 }
 
 /// An object with static storage. It hashes as its fingerprint, so a large table costs its users nothing.
@@ -116,9 +126,15 @@ pub struct GlobalData {
     pub read_only: bool,
     /// It may share its storage with another global: a literal, or one with an `alias` or `asm` name.
     pub may_overlap: bool,
+    /// An attribute gives it a section or an address, where start-up code may look for it.
+    pub placed: bool,
+    pub volatile: VolatileBytes,
     /// `None` when the unit does not define it.
     pub initial: Option<Initial>,
 }
+
+/// The offsets in an object that are declared `volatile` or `_Atomic`, and so may hold anything however they are read.
+pub type VolatileBytes = Vec<Range<u64>>;
 
 /// Initial contents. Bits that nothing here covers are zero.
 #[derive(Clone, Debug, Hash)]

@@ -17,7 +17,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use self::builder::Builder;
-pub use self::library::{is_modelled, keeps_nothing};
+pub use self::library::{Model, customises_stream, is_library_name, is_stream_hook};
 use self::names::Names;
 pub use self::outputs::outputs;
 use crate::context::{Context, Output, Slot};
@@ -185,7 +185,7 @@ impl<'a> Expander<'a> {
             out.variables.push(Variable { ty: variable.ty, name: own(variable.name) });
         }
         for local in body.locals.iter() {
-            out.tables.locals.push(Local { name: own(local.name), size: local.size });
+            out.tables.locals.push(Local { name: own(local.name), ..local.clone() });
         }
         let (races, outer) = (&mut out.tables.races, call.map_or(0, |call| call.origin.race));
         for group in &body.unordered {
@@ -232,7 +232,7 @@ impl<'a> Expander<'a> {
             StatementKind::Call { result, callee, arguments } => {
                 *result = result.map(|variable| frame.variable(variable));
                 if let Callee::Direct(prototype) = callee {
-                    return self.call(frame.prototypes[*prototype], std::mem::take(arguments), *result);
+                    return self.call(frame, *prototype, std::mem::take(arguments), *result);
                 }
             }
             _ => {}
@@ -283,11 +283,12 @@ impl<'a> Expander<'a> {
         self.builder.finish(copy);
     }
 
-    fn call(&mut self, id: PrototypeId, arguments: Vec<Operand>, result: Option<VariableId>) {
-        let name = self.builder.out.tables.prototypes[id].name.clone();
-        let Some(callee) = self.context.callees.get(&name) else {
-            if !library::expand(&name, &mut self.builder, &arguments, result) {
-                self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments });
+    fn call(&mut self, caller: &Frame<'a>, id: PrototypeId, arguments: Vec<Operand>, result: Option<VariableId>) {
+        let (prototype, id) = (&caller.body.prototypes[id], caller.prototypes[id]);
+        let Some(callee) = self.context.callees.get(&prototype.name) else {
+            match Model::of(prototype, arguments.iter().map(|&argument| self.builder.type_of(argument))) {
+                Some(model) => model.build(&mut self.builder, &arguments, result, self.context.custom_streams),
+                None => self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments }),
             }
             return;
         };

@@ -13,6 +13,7 @@ use super::contents::{Content, Table, from_bits};
 use super::effects::{Effect, Version, Versions, fills_allocation, is_plain_integer};
 use super::place::{Aliasing, Overlap, Place};
 use super::pointers::{Object, Pointers, rough_range};
+use super::volatile::is_volatile;
 use crate::context::Context;
 use crate::expand::Origin;
 use crate::flow::{Block, Point};
@@ -103,6 +104,10 @@ impl Forwarder<'_> {
         let Def::Load { address, access, .. } = self.ssa.terms[load].def else { return };
         let (at, origin) = (self.ssa.terms[load].at, self.ssa.terms[load].origin);
         let place = Place::of(self.ssa, self.pointers, address);
+        if is_volatile(self.aliasing(at), &place, access.bytes()) {
+            self.ssa.terms[load].def = Def::Unknown(Cause::Volatile, None);
+            return;
+        }
         let global = self.global_of(&place).map(|id| (id, self.ssa.tables.globals[id].clone()));
         if global.as_ref().is_some_and(|(_, global)| &*global.data.symbol == "errno")
             || self.races(origin, &place, access.bytes())
@@ -461,7 +466,7 @@ impl Forwarder<'_> {
             None => return None,
         };
         let place = self.cells[source].place.clone();
-        if self.races(origin, &place, access.bytes()) {
+        if self.races(origin, &place, access.bytes()) || is_volatile(self.aliasing(at), &place, access.bytes()) {
             return None;
         }
         // A phi with one input is replaced by it as soon as that has been read.

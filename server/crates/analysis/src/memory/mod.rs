@@ -8,6 +8,7 @@ mod effects;
 mod forward;
 mod place;
 mod pointers;
+mod volatile;
 mod writes;
 
 pub use self::contents::{Content, Table};

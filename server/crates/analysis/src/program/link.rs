@@ -54,20 +54,21 @@ struct Renamer(FxHashMap<Symbol, Symbol>);
 impl Linker {
     fn admit(&mut self, module: &Module, number: usize) -> Renamer {
         let bodies = module.functions.iter().filter_map(|function| function.body.as_ref().ok());
+        // An alias is `static` too, and has no definition.
+        let declared = bodies.clone().flat_map(|body| body.prototypes.iter()).filter(|named| named.linkage.is_static());
         let globals = bodies.flat_map(|body| body.globals.iter()).chain(module.globals.iter());
-        let own_globals =
-            globals.filter(|global| global.data.linkage == Linkage::Internal).map(|global| &global.data.symbol);
+        let own_globals = globals.filter(|global| global.data.linkage.is_static()).map(|global| &global.data.symbol);
         let (own, public): (Vec<_>, Vec<_>) = module
             .functions
             .iter()
             .map(|function| &function.prototype)
-            .partition(|prototype| prototype.linkage == Linkage::Internal);
+            .partition(|prototype| prototype.linkage.is_static());
         for prototype in public {
             if !self.defined.insert(prototype.name.clone()) {
                 self.contested.insert(prototype.name.clone());
             }
         }
-        let own = own_globals.chain(own.into_iter().map(|prototype| &prototype.name));
+        let own = own_globals.chain(own.into_iter().chain(declared).map(|prototype| &prototype.name));
         Renamer(own.map(|symbol| (symbol.clone(), format!("{symbol}@{number}").into())).collect())
     }
 

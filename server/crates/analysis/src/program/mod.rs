@@ -7,6 +7,7 @@
 mod boundary;
 mod link;
 mod outline;
+mod platform;
 mod runs;
 mod schedule;
 mod statics;

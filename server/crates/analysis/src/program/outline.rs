@@ -6,8 +6,8 @@ use std::sync::Arc;
 use boundwise_ir::{Function, Global, Linkage, Module, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::platform::{is_called_by_streams, is_thread_function, runs_code_before_main};
 use super::usage::{Usage, addresses};
-use crate::expand::is_modelled;
 use crate::{Options, tuning};
 
 pub struct Outline<'a> {
@@ -21,6 +21,8 @@ pub struct Outline<'a> {
     pub private: FxHashMap<&'a str, Vec<usize>>,
     /// The private globals that unknown code may have written by calling back.
     pub called_back: BTreeSet<Symbol>,
+    /// A stream may write the program's memory or call its functions.
+    pub custom_streams: bool,
     /// Each function comes after those that it calls, unless they call it too.
     pub levels: Vec<Vec<usize>>,
 }
@@ -52,8 +54,11 @@ impl<'a> Outline<'a> {
     pub fn new(module: &'a Module, options: &Options, usages: Vec<Arc<Usage>>) -> Self {
         let is_final = |function: &Function| function.body.is_ok() && function.prototype.linkage != Linkage::Weak;
         let functions = module.functions.iter().enumerate();
+        let custom_streams = usages.iter().any(|usage| usage.customises_stream)
+            || module.functions.iter().any(|function| is_called_by_streams(&function.prototype));
         let mut outline = Self {
             module,
+            custom_streams,
             nodes: usages.into_iter().map(|usage| Node { usage, ..Node::default() }).collect(),
             defined: functions
                 .filter(|(_, function)| is_final(function))
@@ -165,10 +170,13 @@ impl<'a> Outline<'a> {
             let mut private_writes = self.nodes[members[0]].private_writes.clone();
             let (mut calls_unknown, mut writes_memory, mut is_recursive) = (false, false, false);
             for node in members.iter().map(|&member| &self.nodes[member]) {
-                let mut undefined = node.usage.calls.iter().filter(|name| !self.defined.contains_key(&***name));
-                writes_memory |=
-                    node.usage.writes_memory || node.usage.calls_indirectly || undefined.clone().next().is_some();
-                calls_unknown |= node.usage.calls_indirectly || undefined.any(|name| !is_modelled(name));
+                let is_undefined = |name: &Symbol| !self.defined.contains_key(&**name);
+                writes_memory |= node.usage.writes_memory
+                    || node.usage.calls_indirectly
+                    || node.usage.calls.iter().any(is_undefined);
+                calls_unknown |= node.usage.calls_indirectly
+                    || node.usage.unmodelled.iter().any(is_undefined)
+                    || (node.usage.uses_stream && self.custom_streams);
                 for other in node.callees.iter().map(|&callee| &self.nodes[callee]) {
                     if !other.private_writes.is_subset(&private_writes) {
                         Arc::make_mut(&mut private_writes).extend(other.private_writes.iter().cloned());
@@ -204,19 +212,25 @@ impl<'a> Outline<'a> {
     fn find_entries(&mut self, options: &Options, exposed: &FxHashSet<Symbol>) {
         let functions = &self.module.functions;
         let is_complete = !self.module.incomplete && functions.iter().all(|function| function.body.is_ok());
-        let has_constructors = functions.iter().any(|function| function.prototype.runs_at_start);
+        let has_constructors = runs_code_before_main(self.module, &self.globals);
+        let has_threads =
+            self.nodes.iter().flat_map(|node| &node.usage.unmodelled).any(|name| is_thread_function(name));
         let mut used = Vec::new();
         for (index, (node, function)) in self.nodes.iter_mut().zip(functions).enumerate() {
             let prototype = &function.prototype;
-            let is_taken = exposed.contains(&prototype.name) || prototype.runs_at_start;
+            let is_taken =
+                exposed.contains(&prototype.name) || prototype.runs_at_start || is_called_by_streams(prototype);
             let is_main = &*prototype.name == "main" && prototype.linkage == Linkage::External;
             let is_public = match &options.entries {
                 Some(entries) => {
-                    entries.contains(&prototype.name) || prototype.linkage == Linkage::Weak || !is_complete
+                    entries.contains(&prototype.name)
+                        || matches!(prototype.linkage, Linkage::Weak | Linkage::Exposed)
+                        || !is_complete
                 }
                 None => prototype.linkage != Linkage::Internal,
             };
-            if is_taken || (is_public && !is_main) {
+            // Nothing calls `main` back, but it goes on running while another thread waits in a call.
+            if is_taken || (if is_main { has_threads } else { is_public }) {
                 self.called_back.extend(node.private_writes.iter().cloned());
             }
             let is_in_sight = node.callers.iter().all(|&caller| functions[caller].listed);

@@ -107,6 +107,7 @@ impl<'a> Schedule<'a> {
             domains: self.options.domains,
             callees,
             globals,
+            custom_streams: self.outline.custom_streams,
             entry,
         }
     }

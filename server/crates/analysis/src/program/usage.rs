@@ -8,12 +8,16 @@ use boundwise_ir::{
 };
 use smallvec::SmallVec;
 
-use crate::expand::keeps_nothing;
+use crate::expand::{Model, customises_stream};
 
 #[derive(Default)]
 pub struct Usage {
     /// One entry for each direct call.
     pub calls: Vec<Symbol>,
+    /// The functions of those calls that no model applies to.
+    pub unmodelled: BTreeSet<Symbol>,
+    pub uses_stream: bool,
+    pub customises_stream: bool,
     /// The functions whose addresses it takes.
     pub taken: BTreeSet<Symbol>,
     pub calls_indirectly: bool,
@@ -80,7 +84,7 @@ impl Usage {
                         }
                     }
                     StatementKind::Call { callee, ref arguments, .. } => {
-                        usage.call(body, callee, arguments.iter().flat_map(|&argument| globals(argument)))
+                        usage.call(body, callee, arguments, arguments.iter().flat_map(|&argument| globals(argument)))
                     }
                     _ => {}
                 }
@@ -95,13 +99,21 @@ impl Usage {
         usage
     }
 
-    fn call(&mut self, body: &Body, callee: Callee, passed: impl Iterator<Item = Symbol>) {
-        let name = if let Callee::Direct(id) = callee { Some(&body.prototypes[id].name) } else { None };
-        self.calls.extend(name.cloned());
-        self.calls_indirectly |= name.is_none();
-        match name.filter(|name| keeps_nothing(name)) {
-            Some(name) => self.lent.extend(passed.map(|global| (name.clone(), global))),
-            None => self.escaping.extend(passed),
+    fn call(&mut self, body: &Body, callee: Callee, arguments: &[Operand], passed: impl Iterator<Item = Symbol>) {
+        let Callee::Direct(id) = callee else {
+            self.calls_indirectly = true;
+            return self.escaping.extend(passed);
+        };
+        let name = &body.prototypes[id].name;
+        let model = Model::of(&body.prototypes[id], arguments.iter().map(|&argument| body.type_of(argument)));
+        self.calls.push(name.clone());
+        self.unmodelled.extend(model.is_none().then(|| name.clone()));
+        self.uses_stream |= model.is_some_and(Model::uses_stream);
+        self.customises_stream |= customises_stream(name, arguments);
+        if model.is_some_and(Model::keeps_nothing) {
+            self.lent.extend(passed.map(|global| (name.clone(), global)));
+        } else {
+            self.escaping.extend(passed);
         }
     }
 }

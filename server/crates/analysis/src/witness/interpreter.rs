@@ -11,7 +11,7 @@ use boundwise_ir::{
 use super::store::{Background, Concrete, Datum, Found, Object};
 use super::{Inputs, Target, Witness};
 use crate::context::{Context, Slot};
-use crate::expand::{Action, Expanded, Origin, is_modelled};
+use crate::expand::{Action, Expanded, Origin, is_library_name};
 use crate::memory::{Content, Table};
 use crate::ranges::{binary, decide};
 use crate::value::{int_limits, limits};
@@ -298,7 +298,7 @@ impl Machine<'_> {
         let Callee::Direct(id) = callee else { return Err(Stop::Done) };
         let prototype = &self.code.tables.prototypes[id];
         let is_reserved =
-            prototype.name.starts_with("__builtin") || is_modelled(&prototype.name) || prototype.returns_twice;
+            prototype.name.starts_with("__builtin") || is_library_name(&prototype.name) || prototype.returns_twice;
         if is_reserved || self.context.callees.contains_key(&prototype.name) {
             return Err(Stop::Done);
         }

@@ -1,12 +1,11 @@
 //! Function calls.
 
 use boundwise_ir::Span;
-use rustc_hash::FxHashSet;
 
 use super::{Checker, Mode};
 use crate::problem::Fault;
 use crate::statics::{Static, StaticId};
-use crate::syntax::{Kind, Node, Source, Word};
+use crate::syntax::{Kind, Node};
 use crate::typed::{Call, Contract, Expression, Form, Term};
 use crate::types::{Signature, Type};
 
@@ -97,7 +96,7 @@ impl<'a> Checker<'a> {
 
     fn candidates(&mut self, function: Type) -> &'a [(StaticId, &'a Contract<'a>)] {
         let mut candidates = Vec::new();
-        for id in self.body.pointed_to.clone() {
+        for &id in self.file.map_or(&[][..], |file| &file.pointed_to) {
             if self.types.are_compatible(self.statics[id].ty, function) {
                 candidates.extend(
                     self.contract(id).filter(|contract| !contract.requires.is_empty()).map(|contract| (id, contract)),
@@ -105,22 +104,5 @@ impl<'a> Checker<'a> {
             }
         }
         self.arena.alloc_slice_copy(&candidates)
-    }
-
-    /// The functions with a contract whose addresses a body takes, or finds in the initialisers of what it mentions.
-    pub(super) fn pointed_to(&self, source: &Source) -> Vec<StaticId> {
-        let Some(file) = self.file.filter(|file| file.has_contracts) else { return Vec::new() };
-        let is_value =
-            |&at: &usize| source.words[at] == Word::Identifier && source.word(at + 1) != Word::OpenParenthesis;
-        let mut pending: Vec<_> =
-            (0..source.words.len()).filter(is_value).filter_map(|at| file.symbol(source.tokens[at].spelling)).collect();
-        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-        while let Some(id) = pending.pop() {
-            if seen.insert(id) {
-                pending.extend(&self.statics[id].uses);
-                found.extend((!self.statics[id].contracts.is_empty()).then_some(id));
-            }
-        }
-        found
     }
 }

@@ -74,8 +74,10 @@ impl<'a> Checker<'a> {
         };
         self.names.ordinary.declare(name.spelling(), Entity::Static(id));
         let ty = self.composite(self.statics[id].ty, declarator.ty);
+        let is_from_system = self.unit.file(name.token().file).is_system;
         let symbol = self.own_static(id);
         symbol.ty = ty;
+        symbol.is_from_system |= is_from_system;
         symbol.is_internal |= specifiers.storage == Storage::Static;
         symbol.attributes.merge(&declarator.attributes);
         id

@@ -57,7 +57,8 @@ impl<'a> Checker<'a> {
         let value = self.value(node);
         let name = node.without_parentheses();
         if name.kind() == Kind::Identifier && value.ty.is_unknown() && self.look_up(name.spelling()).is_none() {
-            return self.opaque(Type::VOID, value.span, &[], &[]);
+            let effect = self.opaque(Type::VOID, value.span, &[], &[]);
+            return self.with_hidden_goto(effect);
         }
         value
     }

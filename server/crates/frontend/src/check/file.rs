@@ -3,8 +3,10 @@
 //! A body sees all of them, also those below it. For a valid program that changes nothing, and it makes every user
 //! of a symbol agree on its type, attributes and contract.
 
+use std::collections::BTreeSet;
+
 use boundwise_ir::Span;
-use boundwise_preprocess::{self as preprocess, Spelling};
+use boundwise_preprocess::{self as preprocess, Spelling, Token};
 use bumpalo::Bump;
 
 use super::declarators::Declarator;
@@ -13,7 +15,7 @@ use super::{Checker, Entity, Mode, Names, Tag};
 use crate::problem::Fault;
 use crate::statics::{ItemId, Static, StaticId, Statics};
 use crate::syntax::outline::Meaning;
-use crate::syntax::{Kind, Node, Parsed};
+use crate::syntax::{Kind, Node, Parsed, Word};
 use crate::types::{Length, Shape, Signature, Type, Types};
 
 pub struct FileScope {
@@ -24,12 +26,29 @@ pub struct FileScope {
     pub faults: Vec<(ItemId, Fault)>,
     /// Some declaration was not understood.
     pub is_incomplete: bool,
-    pub(super) has_contracts: bool,
+    /// The functions with a contract whose addresses the unit takes. A call through a pointer is checked against them.
+    pub pointed_to: Vec<StaticId>,
+    has_contracts: bool,
 }
 
 impl FileScope {
     pub fn symbol(&self, name: Spelling) -> Option<StaticId> {
         if let Entity::Static(id) = self.names.ordinary.get(name)? { Some(id) } else { None }
+    }
+
+    pub fn has_contracts(&self) -> bool {
+        self.has_contracts
+    }
+
+    /// The functions with a contract that these tokens name without calling them.
+    pub fn contracts_pointed_to(&self, tokens: &[Token], words: &[Word]) -> BTreeSet<StaticId> {
+        let is_value = |&at: &usize| {
+            words[at] == Word::Identifier
+                && words.get(at + 1) != Some(&Word::OpenParenthesis)
+                && words[..at].last() != Some(&Word::Select)
+        };
+        let named = (0..words.len()).filter(is_value).filter_map(|at| self.symbol(tokens[at].spelling));
+        named.filter(|&id| !self.statics[id].contracts.is_empty()).collect()
     }
 }
 
@@ -175,6 +194,7 @@ impl<'a> Checker<'a> {
         self.faults.sort_by_key(|&(item, _)| item);
         FileScope {
             has_contracts: self.statics.ids().any(|id| !self.statics[id].contracts.is_empty()),
+            pointed_to: Vec::new(),
             names: self.names,
             types: self.types,
             statics: self.statics,

@@ -33,8 +33,8 @@ pub struct Context<'a> {
     pub cases: Option<Cases>,
     /// For each of the source's annotations, whether it has found its place.
     pub placed_annotations: Vec<bool>,
-    /// The functions with a contract that a call through a pointer is checked against.
-    pub pointed_to: Vec<StaticId>,
+    /// The results that GCC computes in the width of a bit-field, with that width.
+    pub odd_widths: FxHashMap<Span, u8>,
     pub contracts: FxHashMap<StaticId, Option<&'a Contract<'a>>>,
 }
 
@@ -59,7 +59,6 @@ impl<'a> Checker<'a> {
         let block = node.field(Field::Body);
         let annotations = node.source().annotations.iter();
         self.body.placed_annotations = annotations.map(|annotation| annotation.before <= block.range().start).collect();
-        self.body.pointed_to = self.pointed_to(node.source());
         let contract = self.contract(id);
         let (parameters, prologue, body) = self.scoped(whole.end, |this| {
             let locals = this.parameters(node, list);

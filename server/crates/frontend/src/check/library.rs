@@ -80,6 +80,7 @@ impl Checker<'_> {
             is_prototype: true,
         });
         let mut function = Static::new(name.into(), ty, (self.item, span));
+        function.is_from_system = true;
         function.attributes.never_returns = description.contains('!');
         function.attributes.writes_nothing = description.contains('=');
         Some(self.unlisted_static(function))

@@ -6,6 +6,7 @@
 
 mod annotations;
 mod attributes;
+mod bit_fields;
 mod builtins;
 mod calls;
 mod constants;

@@ -3,9 +3,9 @@
 use boundwise_ir::Span;
 use rustc_hash::FxHashSet;
 
-use super::{Checker, Entity};
+use super::{Checker, Entity, Mode};
 use crate::syntax::{Field, Kind, Node, Word};
-use crate::typed::{Arm, Expression, Form, If, Jump, Statement};
+use crate::typed::{Arm, Block, Expression, Form, If, Jump, Statement};
 use crate::types::Type;
 
 impl<'a> Checker<'a> {
@@ -81,7 +81,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// A call of something that may be a macro. It may evaluate its arguments or not, and assign to them.
+    /// A call of something that may be a macro. It may evaluate its arguments or not, assign to them, and jump.
     pub(super) fn macro_like_call(&mut self, node: Node, callee: Expression<'a>) -> Expression<'a> {
         self.is_broken = true;
         let (span, effects) = (node.span(), self.effects);
@@ -98,7 +98,19 @@ impl<'a> Checker<'a> {
         let maybe =
             self.term(Form::Conditional(self.unknown(Type::BOOL, span, &[]), evaluated, nothing), Type::VOID, span);
         let effect = self.opaque_tokens(node, Type::UNKNOWN, |at| has_effects || names.contains(&at));
-        self.term(Form::Comma(maybe, effect), Type::UNKNOWN, span)
+        let call = self.term(Form::Comma(maybe, effect), Type::UNKNOWN, span);
+        if node.child(0).kind() == Kind::Identifier { self.with_hidden_goto(call) } else { call }
+    }
+
+    /// The use of a macro, after which control may go to any label: `TRY(step())` need not name the one that it means.
+    pub(super) fn with_hidden_goto(&mut self, used: Expression<'a>) -> Expression<'a> {
+        if self.body.result.is_none() || self.mode != Mode::Code {
+            return used;
+        }
+        let (span, live) = (used.span, self.live);
+        let statements = [Statement::Evaluate(used), Statement::Jump(Jump::Anywhere, live, span)];
+        let block = Block { statements: self.arena.alloc_slice_copy(&statements), inside: live, outside: live };
+        self.term(Form::Statements(self.arena.alloc(block), None), used.ty, span)
     }
 
     pub(super) fn assembly(&mut self, node: Node, out: &mut Vec<Statement<'a>>) {

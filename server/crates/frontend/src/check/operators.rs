@@ -134,6 +134,10 @@ impl<'a> Checker<'a> {
     ) -> Expression<'a> {
         let int = self.types.int();
         let (left, right) = match (left.ty.shape, right.ty.shape) {
+            _ if let Some(width) = self.odd_width(&[left, right]) => {
+                let (left, right) = self.balanced(left, right);
+                (self.fitted(left, width), self.fitted(right, width))
+            }
             _ if left.ty.is_arithmetic() && right.ty.is_arithmetic() => self.balanced(left, right),
             (Shape::Pointer(_), Shape::Pointer(_)) => (left, right),
             (Shape::Pointer(_), _) if right.ty.is_integer() => (left, self.converted(right, left.ty)),
@@ -163,6 +167,7 @@ impl<'a> Checker<'a> {
         use BinaryOp::*;
         let (are_integers, are_numbers) =
             (left.ty.is_integer() && right.ty.is_integer(), left.ty.is_arithmetic() && right.ty.is_arithmetic());
+        let odd_width = self.odd_width(&[left, if matches!(op, ShiftLeft | ShiftRight) { left } else { right }]);
         let (left, right) = match op {
             ShiftLeft | ShiftRight if are_integers => (self.promoted(left), self.promoted(right)),
             _ if are_integers => self.balanced(left, right),
@@ -179,6 +184,9 @@ impl<'a> Checker<'a> {
             }
             _ => return self.invalid(span, "this operator does not apply to these operands", &[left, right]),
         };
+        if let Some(width) = odd_width {
+            return self.in_odd_width(op, [left, right], width, span);
+        }
         self.term(self.folded(op, left, right).unwrap_or(Form::Binary(op, left, right)), left.ty, span)
     }
 
@@ -238,7 +246,12 @@ impl<'a> Checker<'a> {
             }
             _ => left,
         };
-        let (then, otherwise) = (self.converted(then, ty), self.converted(otherwise, ty));
+        let odd_width = self.odd_width(&[then, otherwise]);
+        self.body.odd_widths.extend(odd_width.map(|width| (span, width)));
+        let [then, otherwise] = [then, otherwise].map(|arm| {
+            let arm = self.converted(arm, ty);
+            odd_width.map_or(arm, |width| self.fitted(arm, width))
+        });
         match condition.constant() {
             Some(constant) if may_drop => {
                 if constant != 0 {

@@ -119,9 +119,13 @@ impl Lowerer<'_, '_> {
         Operand::Variable(temporary)
     }
 
-    /// Room for an aggregate that has no name.
+    fn object(&mut self, name: Option<NameId>, ty: Type) -> LocalId {
+        self.body.locals.push(ir::Local { name, size: self.types.size(ty), volatile: self.types.volatile_bytes(ty) })
+    }
+
+    /// Room for an aggregate that has no name. It holds a value, so no part of it is volatile.
     fn scratch(&mut self, ty: Type, span: Span) -> LocalId {
-        let local = self.body.locals.push(ir::Local { name: None, size: self.types.size(ty) });
+        let local = self.body.locals.push(ir::Local { name: None, size: self.types.size(ty), volatile: Vec::new() });
         self.emit(StatementKind::Declare(local), span);
         local
     }

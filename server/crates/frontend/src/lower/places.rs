@@ -37,9 +37,7 @@ impl<'a> Lowerer<'a, '_> {
             _ if self.types.has_variable_size(local.ty) => {
                 Home::Memory(Operand::Variable(self.variable(ir::Type::Pointer, name)))
             }
-            _ => {
-                Home::Memory(Operand::Local(self.body.locals.push(ir::Local { name, size: self.types.size(local.ty) })))
-            }
+            _ => Home::Memory(Operand::Local(self.object(name, local.ty))),
         };
         self.homes[index] = Some(home);
         home
@@ -96,8 +94,7 @@ impl<'a> Lowerer<'a, '_> {
             }),
             Form::Static(id) => at(self.static_address(id)),
             Form::CompoundLiteral(local, initializer) => {
-                let size = self.types.size(term.ty);
-                let address = Operand::Local(self.body.locals.push(ir::Local { name: None, size }));
+                let address = Operand::Local(self.object(None, term.ty));
                 self.homes[local] = Some(Home::Memory(address));
                 self.initialize(local, initializer, term.span);
                 at(address)
@@ -241,9 +238,12 @@ impl<'a> Lowerer<'a, '_> {
             Place::Value(value) => return value,
             Place::Memory(address) if ty.is_scalar() => {
                 let access = access(self.types, term.ty, term.bits());
-                self.computed(Rvalue::Load { address, access }, access.ty, term.span)
+                let value = self.computed(Rvalue::Load { address, access }, access.ty, term.span);
+                self.synchronize(term);
+                value
             }
             Place::Memory(_) if term.ty.qualifiers.is_unsteady() && ty.is_aggregate() => {
+                self.synchronize(term);
                 return Operand::Local(self.scratch(ty, term.span));
             }
             Place::Memory(address) => return address,
@@ -252,6 +252,16 @@ impl<'a> Lowerer<'a, '_> {
             self.observe(term, value, Role::Read);
         }
         self.resized(value, carrier(ty), term.span)
+    }
+
+    /// Reading an atomic object brings the writes of other threads into view, as a call of unknown code does.
+    fn synchronize(&mut self, read: Expression) {
+        if read.ty.qualifiers.is_atomic && self.checks {
+            self.emit(
+                StatementKind::Call { result: None, callee: ir::Callee::Opaque, arguments: Vec::new() },
+                read.span,
+            );
+        }
     }
 
     /// Gives the value that the place then holds.

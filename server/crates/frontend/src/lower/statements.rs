@@ -150,6 +150,9 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn maybe_jump(&mut self, labels: &[LabelIndex], live: Live, span: Span) {
+        if labels.is_empty() {
+            return;
+        }
         self.forget_bypassed(live, labels.iter().copied(), span);
         let (mut targets, next) = (self.label_blocks_of(labels), self.new_block());
         targets.push(next);

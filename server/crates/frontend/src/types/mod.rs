@@ -4,6 +4,7 @@
 
 mod arithmetic;
 pub mod layout;
+mod volatile;
 
 use boundwise_ir::{self as ir, FloatType, IntType, index_type};
 use boundwise_preprocess::{Layout, Spelling, Target};

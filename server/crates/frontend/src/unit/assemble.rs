@@ -61,7 +61,6 @@ pub fn module(
             int_bits: 8 * flags.target.int.size,
             long_bits: 8 * flags.target.long.size,
             char_is_signed: flags.target.char_is_signed,
-            strict_aliasing: flags.strict_aliasing,
         },
     }
 }

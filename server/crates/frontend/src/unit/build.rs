@@ -1,5 +1,6 @@
 //! Builds a unit from its tokens: the declarations in order, and then the bodies in parallel.
 
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
@@ -84,7 +85,7 @@ fn frame(stream: &Stream, earlier: Option<&Forest>, work: &mut Work) -> (Frame, 
             is_understood: understood.is_some(),
         }));
     }
-    (finish(stream, catalog, checker, forest, heads), starts)
+    (finish(stream, &starts, catalog, checker, forest, heads), starts)
 }
 
 fn check(checker: &mut Checker, id: ItemId, item: &Item, parsed: &Parsed) -> Option<StaticId> {
@@ -107,8 +108,23 @@ fn syntax_fault(failure: Failure, source: &Source) -> Option<Fault> {
     }
 }
 
-fn finish(stream: &Stream, catalog: Catalog, checker: Checker, forest: Forest, heads: Vec<Head>) -> Frame {
-    let file = checker.finish_file();
+fn finish(
+    stream: &Stream,
+    starts: &[u32],
+    catalog: Catalog,
+    checker: Checker,
+    forest: Forest,
+    heads: Vec<Head>,
+) -> Frame {
+    let mut file = checker.finish_file();
+    if file.has_contracts() {
+        let loaded = catalog.items.iter().zip(starts.windows(2)).filter(|(item, _)| item.is_loaded);
+        let pointed_to: BTreeSet<_> = loaded
+            .map(|(_, bounds)| bounds[0] as usize..bounds[1] as usize)
+            .flat_map(|range| file.contracts_pointed_to(&stream.tokens[range.clone()], &stream.words[range]))
+            .collect();
+        file.pointed_to = pointed_to.into_iter().collect();
+    }
     let is_gap = |kind: &ProblemKind| matches!(kind, ProblemKind::MissingInclude(_) | ProblemKind::Limit);
     Frame {
         symbols: file.statics.ids().map(|id| (file.statics[id].symbol.clone(), id)).collect(),

@@ -103,7 +103,11 @@ impl Local {
             let split = split(&tokens, &words);
             let whole =
                 Extent { tokens: 0..tokens.len(), body: frame.catalog.items[item].body.map(|brace| brace as usize) };
-            if split.is_irregular || split.extents != [whole] || !loads_the_same(old, item, &tokens, &words) {
+            if split.is_irregular
+                || split.extents != [whole]
+                || !loads_the_same(old, item, &tokens, &words)
+                || !points_to_the_same(old, item, &tokens, &words)
+            {
                 return None;
             }
             changed.push((position, tokens, words));
@@ -156,4 +160,13 @@ fn loads_the_same(old: &Version, item: ItemId, tokens: &[Token], words: &[Word])
         mentions(&tokens, &words).all(is_still_needed)
     };
     names.iter().all(is_loaded) && ((file.faults.is_empty() && !file.is_incomplete) || drops_nothing())
+}
+
+/// Taking the address of a function with a contract changes what the calls through pointers in other bodies owe.
+fn points_to_the_same(old: &Version, item: ItemId, tokens: &[Token], words: &[Word]) -> bool {
+    let file = &old.frame.file;
+    !file.has_contracts() || {
+        let (old_tokens, old_words) = read(&old.preprocessed, old.tokens_of(item));
+        file.contracts_pointed_to(tokens, words) == file.contracts_pointed_to(&old_tokens, &old_words)
+    }
 }

@@ -23,7 +23,8 @@ impl Hash for Keyed<'_> {
             (token.shape(), u8::from(token.starts_line()) << 1 | u8::from(token.has_space_before())).hash(state);
         }
         for run in self.tokens.chunk_by(|left, right| left.file == right.file) {
-            self.unit.file(run[0].file).encoding.hash(state);
+            let file = self.unit.file(run[0].file);
+            (file.encoding, file.is_system).hash(state);
             if self.with_text {
                 let (start, end) =
                     run.iter().fold((u32::MAX, 0), |(start, end), token| (start.min(token.start), end.max(token.end)));

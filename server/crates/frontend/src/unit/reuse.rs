@@ -2,7 +2,8 @@
 //!
 //! All that a body learns from file scope it reaches through a chain of names: it mentions one, whose declaration
 //! mentions another. So a name is *stale* if an item that declares it came, went, changed or mentions a stale name, and
-//! a body that mentions no stale name lowers as before.
+//! a body that mentions no stale name lowers as before. The exception is a call through a pointer, which reads contracts
+//! that it does not name: if those change, everything is stale.
 
 use std::sync::Arc;
 
@@ -25,9 +26,12 @@ pub struct Reuse<'a> {
 impl<'a> Reuse<'a> {
     pub fn new(earlier: &'a Version, frame: &Frame, stream: &Stream, starts: &[u32]) -> Self {
         let (old, new) = (&earlier.preprocessed, stream.unit);
-        let is_comparable = old.flags() == new.flags() && old.weak_symbols() == new.weak_symbols();
+        let is_comparable = old.flags() == new.flags()
+            && old.weak_symbols() == new.weak_symbols()
+            && pointed_to(&earlier.frame).eq(pointed_to(frame));
         let stale = is_comparable
-            .then(|| spread(changed(&earlier.frame.catalog, &frame.catalog), &frame.catalog, stream, starts));
+            .then(|| spread(changed(&earlier.frame.catalog, &frame.catalog), &frame.catalog, stream, starts))
+            .filter(|stale| !pointed_to(frame).any(|name| stale.contains(&name)));
         Self { earlier, stale }
     }
 
@@ -45,6 +49,10 @@ impl<'a> Reuse<'a> {
                 .as_ref()
                 .is_some_and(|stale| stale.is_empty() || !mentions(tokens, words).any(|name| stale.contains(&name)))
     }
+}
+
+fn pointed_to(frame: &Frame) -> impl Iterator<Item = Spelling> {
+    frame.file.pointed_to.iter().map(|&id| Spelling::new(&frame.file.statics[id].name))
 }
 
 fn loaded(catalog: &Catalog) -> impl Iterator<Item = (ItemId, &Item)> {

@@ -98,6 +98,16 @@ fn an_edit_in_a_body_lowers_that_body_alone() {
 }
 
 #[test]
+fn a_call_through_a_pointer_follows_the_contracts_that_other_bodies_point_to() {
+    let source = "/*@ requires n > 0; */ int strict(int n); int (*handler)(int);
+                  void install(void) { handler = 0; } int fire(void) { return handler(0); }";
+    let (files, mut unit) = with_header("", source);
+    for (old, new) in [("= 0", "= strict"), ("n > 0", "n > 1"), ("= strict", "= 0")] {
+        assert!(replace(&files, &mut unit, old, new).1.contains(&"fire".to_owned()), "{new}");
+    }
+}
+
+#[test]
 fn comments_and_space_change_no_function() {
     let (files, mut unit) = with_header(HEADER, SOURCE);
     assert_eq!(replace(&files, &mut unit, "total;\n", "total;\n\n/* more */\n"), (Work::default(), vec![]));

@@ -34,7 +34,7 @@ fn attributes_expose_what_is_static() {
            int feeble __attribute__((weak)) = 1;"#,
     );
     let linkages = ["plain", "kept", "target", "feeble"].map(|name| global(&unit, name).linkage);
-    assert_eq!(linkages, [Linkage::Internal, Linkage::External, Linkage::External, Linkage::Weak]);
+    assert_eq!(linkages, [Linkage::Internal, Linkage::Exposed, Linkage::Exposed, Linkage::Weak]);
     assert!(global(&unit, "target").may_overlap && global(&unit, "boot").initial.is_none());
 }
 
@@ -42,6 +42,13 @@ fn attributes_expose_what_is_static() {
 fn only_a_steady_constant_that_is_defined_here_is_read_only() {
     let unit = clean("const int a[2] = {1}; const volatile int b = 1; extern const int c; const int *d = &c;");
     assert_eq!(["a", "b", "c", "d"].map(|name| global(&unit, name).read_only), [true, false, false, false]);
+}
+
+#[test]
+fn the_volatile_members_of_each_element_are_listed() {
+    let unit = clean("struct { int plain; volatile char flags[2]; } few[2], many[1000]; int steady[2];");
+    assert_eq!(global(&unit, "few").volatile, [4..6, 12..14]);
+    assert!(global(&unit, "many").volatile[0] == (0..8000) && global(&unit, "steady").volatile.is_empty());
 }
 
 #[test]
@@ -65,7 +72,7 @@ fn a_prototype_gathers_all_its_declarations() {
          __attribute__((constructor)) _Noreturn void stop(void) { for (;;); }",
     );
     let stop = prototype(&unit, "stop");
-    assert!(stop.no_return && stop.runs_at_start && stop.linkage == Linkage::External);
+    assert!(stop.no_return && stop.runs_at_start && stop.linkage == Linkage::Exposed);
     assert!(prototype(&unit, "_setjmp").returns_twice && prototype(&unit, "same").writes_nothing);
     assert_eq!(prototype(&unit, "implicit").result, prototype(&unit, "same").result);
     assert_eq!(prototype(&unit, "__builtin_memset").result, Some(boundwise_ir::Type::Pointer));
@@ -92,7 +99,7 @@ fn vendor_keywords_are_tolerated() {
         "__declspec(noreturn) void __cdecl stop(unsigned __int64 __far *); static __interrupt void tick(void) {} void f(void) { stop(0); }",
     );
     assert!(prototype(&unit, "stop").no_return);
-    assert_eq!(unit.module().functions[0].prototype.linkage, Linkage::External);
+    assert_eq!(unit.module().functions[0].prototype.linkage, Linkage::Exposed);
 }
 
 #[test]

@@ -239,7 +239,8 @@ impl<'a> Reader<'a> {
         match flag {
             "-fwrapv" | "-fno-strict-overflow" => flags.wrapv = true,
             "-fno-wrapv" | "-fstrict-overflow" | "-ftrapv" => flags.wrapv = false,
-            "-fstrict-aliasing" | "-fno-strict-aliasing" => flags.strict_aliasing = flag == "-fstrict-aliasing",
+            // Types are never used to rule out aliasing, which is right under both.
+            "-fstrict-aliasing" | "-fno-strict-aliasing" => {}
             "-funsigned-bitfields" | "-fno-signed-bitfields" => flags.unsigned_bit_fields = true,
             "-fsigned-bitfields" | "-fno-unsigned-bitfields" => flags.unsigned_bit_fields = false,
             "-fsingle-precision-constant" => flags.single_precision_constants = true,

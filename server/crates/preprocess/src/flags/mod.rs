@@ -26,7 +26,6 @@ pub struct Flags {
     pub microsoft: bool,
     /// `-fwrapv`: signed overflow wraps.
     pub wrapv: bool,
-    pub strict_aliasing: bool,
     /// `-funsigned-bitfields`: a bit-field that says neither `signed` nor `unsigned` is unsigned.
     pub unsigned_bit_fields: bool,
     /// `-fsingle-precision-constant`: `0.1` is a `float`.

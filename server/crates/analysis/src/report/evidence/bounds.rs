@@ -160,7 +160,7 @@ impl Tracer<'_> {
                 (Some(span), _) => Some(allows(span, "this test", is_upper, bound)),
                 // The result of a library function, which its model bounds. That a length may be 0 is no news.
                 (None, Op::Unknown(Cause::Input, None))
-                    if bound != 0 && !origin.foreign && self.is_modelled(guard, base) =>
+                    if bound != 0 && !origin.foreign && self.is_library_name(guard, base) =>
                 {
                     Some(allows(origin.span, "this call", is_upper, bound))
                 }
@@ -177,7 +177,7 @@ impl Tracer<'_> {
     }
 
     /// A model bounds its result before the function's own text gets to see it.
-    fn is_modelled(self, guard: Guard, value: Value) -> bool {
+    fn is_library_name(self, guard: Guard, value: Value) -> bool {
         let defined = self.graph.values[value].block;
         let mut before = self.dominators(guard.at.block).skip(1).take_while(|&block| block >= defined);
         defined != Block(0) && before.all(|block| self.naming(block, value).is_none())

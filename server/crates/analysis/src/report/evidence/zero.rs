@@ -119,7 +119,7 @@ impl Inquiry<'_> {
             let StatementKind::Call { callee: Callee::Direct(id), .. } = statement.kind else { return false };
             let name = &body.prototypes[id].name;
             let lower = name.split('@').next().unwrap_or_default().to_lowercase();
-            !crate::expand::is_modelled(name) && GIVING_UP.iter().any(|word| lower.contains(word))
+            !crate::expand::is_library_name(name) && GIVING_UP.iter().any(|word| lower.contains(word))
         })
     }
 
