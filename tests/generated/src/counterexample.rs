@@ -1,25 +1,20 @@
 //! Confirms counterexamples with a real compiler: the file is built with sanitizers, the function is called with the
 //! reported arguments, and the process must die on the check's line, for the check's reason.
 
+use std::collections::BTreeSet;
 use std::fs;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use crate::report::{self, Check, FileReport};
 use crate::tools::{compile, with_wide_integers};
 
-/// A counterexample stands on its arguments alone, so the unknown functions of a file need no definition.
-const FLAGS: [&str; 8] = [
+const FLAGS: [&str; 6] = [
     "-g",
     "-w",
     "-fsanitize=address,undefined,float-cast-overflow",
     "-fno-sanitize=shift-base",
     "-fno-sanitize-recover=all",
-    "-no-pie",
-    if cfg!(target_os = "macos") {
-        "-Wl,-undefined,dynamic_lookup"
-    } else {
-        "-Wl,--unresolved-symbols=ignore-in-object-files"
-    },
     "-lm",
 ];
 const SECONDS_FOR_A_RUN: u32 = 60;
@@ -54,7 +49,7 @@ pub fn confirm(name: &str, source: &str) -> Outcome {
     }
 
     fs::write(&path, with_annotations_as_asserts(source)).expect("the folder can be written");
-    let driver = compile(folder.path(), &driver(&trials), &FLAGS).unwrap_or_else(|error| panic!("{name}: {error}"));
+    let driver = build(folder.path(), &driver(&trials)).unwrap_or_else(|error| panic!("{name}: {error}"));
     for (number, Trial { check, call, symptoms }) in trials.iter().enumerate() {
         let output = Command::new(&driver).arg(number.to_string()).env("ASAN_OPTIONS", "detect_leaks=0").output();
         let said = String::from_utf8_lossy(&output.expect("the driver starts").stderr).into_owned();
@@ -73,6 +68,16 @@ pub fn confirm(name: &str, source: &str) -> Outcome {
         }
     }
     outcome
+}
+
+/// A counterexample stands on its arguments alone, so each function that the linker misses may simply return 0.
+fn build(folder: &Path, driver: &str) -> Result<PathBuf, String> {
+    compile(folder, driver, &FLAGS).or_else(|messages| {
+        let missing = messages.split("undefined reference to `").skip(1).filter_map(|rest| rest.split('\'').next());
+        let definitions: BTreeSet<String> = missing.map(|name| format!("long {name}() {{ return 0; }}\n")).collect();
+        fs::write(folder.join("unknown.c"), String::from_iter(definitions)).expect("the folder can be written");
+        compile(folder, driver, &[&["unknown.c"], FLAGS.as_slice()].concat())
+    })
 }
 
 struct Trial<'a> {
