@@ -53,3 +53,21 @@ void clearing_keeps_an_invariant(void) {
   if (totals.count < 9) totals.count++;
   assert(totals.count < 9); // can-fail
 }
+
+static int small(void) { return 1; }
+static int large(void) { return 100; }
+void a_table_of_functions_has_their_results(unsigned which) {
+  static int (*const table[2])(void) = {small, large};
+  assert(table[which & 1]() <= 100); // holds
+  assert(table[which & 1]() == 1); // can-fail
+}
+
+int first, second, third;
+static int *current = &first;
+void switch_over(void) { current = &second; }
+void a_private_pointer_has_few_targets(void) {
+  first = second = third = 0;
+  *current = 1;
+  assert(third == 0); // holds
+  assert(second == 0); // can-fail
+}

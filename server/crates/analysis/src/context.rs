@@ -1,11 +1,11 @@
 //! All that one function is analysed with. Its results are a function of this alone, so its hash is their cache key.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use boundwise_domains::{Constraint, Interval, Scalar, Var};
-use boundwise_ir::{Access, Body, Function, Global, Machine, StatementKind, Symbol};
+use boundwise_ir::{Access, Body, Function, Global, Machine, Prototype, StatementKind, Symbol};
 
 use crate::Domains;
 use crate::value::Range;
@@ -35,6 +35,7 @@ impl Hash for Shared {
 
 #[derive(Clone, Hash)]
 pub struct Callee {
+    pub prototype: Arc<Prototype>,
     /// A function that is small enough to be inlined, with its size once its own callees are.
     pub inline: Option<(Shared, usize)>,
     /// `None` within a recursive group, until there is one.
@@ -65,6 +66,8 @@ pub struct StaticStore {
     pub offsets: Scalar,
     pub bytes: i128,
     pub value: Stored,
+    /// For a pointer, the globals and functions that it may point to, if it can point to nothing else.
+    pub pointees: Option<BTreeSet<Symbol>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

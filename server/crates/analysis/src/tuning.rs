@@ -24,6 +24,8 @@ pub const MEMORY_ROUNDS: usize = 4;
 pub const WIDEST_MEMORY_MERGE: usize = 16;
 /// A larger array has one range for all its elements.
 pub const CELLS_READ_ONE_BY_ONE: usize = 16;
+/// In bytes. The pointers in a larger global may point to anything that has escaped.
+pub const LARGEST_WITH_POINTEES: u64 = 1024;
 /// A summary that would list more globals says that anything may be written.
 pub const WRITES_LISTED: usize = 16;
 

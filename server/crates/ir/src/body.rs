@@ -154,7 +154,7 @@ pub struct Loop {
 }
 
 /// Operands that C may evaluate in any order, at least one of which holds a call. Each is the range of the steps of
-/// its loads, stores and calls. They are lowered from left to right.
+/// its loads, stores, calls and checks. They are lowered from left to right.
 #[derive(Clone, Debug, Hash)]
 pub struct Unordered {
     pub operands: Vec<std::ops::Range<u32>>,

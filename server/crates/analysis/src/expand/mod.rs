@@ -13,7 +13,7 @@ use boundwise_ir::{
     BlockId, Body, Callee, Global, GlobalId, IndexVec, Local, LocalId, Mark, NameId, Operand, Prototype, PrototypeId,
     Rvalue, Span, StatementKind, Symbol, Terminator, Variable, VariableId,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use self::builder::Builder;
@@ -50,6 +50,9 @@ pub struct Tables {
     pub prototypes: IndexVec<PrototypeId, Arc<Prototype>>,
     /// For each [`Origin::race`], the groups of unordered operands that the statement is in, and in which operand.
     pub races: Vec<SmallVec<[(u32, u32); 2]>>,
+    /// The races whose statements come before another operand here, but may come after it in the compiled program. That
+    /// operand must not learn anything from a call having returned.
+    pub early: FxHashSet<u32>,
     global_ids: FxHashMap<Symbol, GlobalId>,
     prototype_ids: FxHashMap<Symbol, PrototypeId>,
 }
@@ -90,7 +93,7 @@ impl Tables {
         *self.global_ids.entry(global.data.symbol.clone()).or_insert_with(|| self.globals.push(global.clone()))
     }
 
-    fn prototype(&mut self, prototype: &Arc<Prototype>) -> PrototypeId {
+    pub fn prototype(&mut self, prototype: &Arc<Prototype>) -> PrototypeId {
         *self.prototype_ids.entry(prototype.name.clone()).or_insert_with(|| self.prototypes.push(prototype.clone()))
     }
 }
@@ -109,6 +112,11 @@ pub fn expand(context: &Context, body: &Body, purpose: Purpose) -> Expanded {
     let frame = expander.open(body, None);
     expander.copy_body(&frame);
     expander.builder.out
+}
+
+/// Apart from its calls and its failed checks.
+fn may_not_return(body: &Body) -> bool {
+    !body.loops.is_empty() || body.blocks.iter().any(|block| matches!(block.terminator, Terminator::Unreachable))
 }
 
 struct Expander<'a> {
@@ -197,6 +205,9 @@ impl<'a> Expander<'a> {
                         races.len() as u32 - 1
                     });
                     races[race as usize].push((self.groups, operand as u32));
+                    if operand + 1 < group.operands.len() || out.tables.early.contains(&outer) {
+                        out.tables.early.insert(race);
+                    }
                 }
             }
         }
@@ -298,8 +309,10 @@ impl<'a> Expander<'a> {
         {
             self.builder.act(Action::Arguments(id, arguments.clone()));
         }
+        let is_early = self.builder.out.tables.early.contains(&origin.race);
         if let Some((function, weight)) = &callee.inline
             && let Ok(body) = &function.0.body
+            && !(is_early && may_not_return(body))
             && (origin.foreign || *weight <= self.allowance)
             && body
                 .parameters
@@ -321,11 +334,9 @@ impl<'a> Expander<'a> {
         let prototype = &self.builder.out.tables.prototypes[id];
         let is_as_declared =
             result.is_none_or(|result| Some(self.builder.out.variables[result].ty) == prototype.result);
-        let Some(summary) = callee
-            .summary
-            .as_ref()
-            .filter(|summary| is_as_declared && summary.arity <= arguments.len() && !summary.cases.is_empty())
-        else {
+        let Some(summary) = callee.summary.as_ref().filter(|summary| {
+            !is_early && is_as_declared && summary.arity <= arguments.len() && !summary.cases.is_empty()
+        }) else {
             return self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments });
         };
         // The result's variable may be one of the arguments.

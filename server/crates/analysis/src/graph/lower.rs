@@ -349,13 +349,14 @@ impl Lowering<'_> {
             self.out.probe(Probe::Call);
         }
         let called = callees(self.ssa, self.context, self.pointers, callee);
-        if called.iter().all(|called| matches!(called, Called::Known(_, summary) if !summary.returns)) {
+        let is_early = self.ssa.tables.early.contains(&self.out.origin.race);
+        if !is_early && called.iter().all(|called| matches!(called, Called::Known(_, summary) if !summary.returns)) {
             self.out.assume_false();
         }
         let Some(result) = result else { return };
         let ty = self.ssa.terms[result].ty;
         let range = called.iter().try_fold(Range::BOTTOM, |range, called| match called {
-            Called::Known(_, summary) if !summary.returns => Some(range),
+            Called::Known(_, summary) if !summary.returns => (!is_early).then_some(range),
             Called::Known(id, summary) if self.ssa.tables.prototypes[*id].result == Some(ty) => {
                 Some(range.join(summary.result?))
             }

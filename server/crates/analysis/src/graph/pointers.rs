@@ -157,8 +157,9 @@ impl Lowering<'_> {
                 Extent { before: zero, room: self.out.constant(self.ssa.size_of(root).unwrap_or(0).into()) }
             }
             (_, &Def::Leaf(Leaf::Parameter(index))) => {
+                // The room of an allocation that failed is the size that was asked for, however large.
                 let least = self.context.entry.arguments.get(index).and_then(|argument| argument.room).unwrap_or(0);
-                Extent { before: self.out.between(0, most), room: self.out.between(least, most) }
+                Extent { before: self.out.between(0, most), room: self.out.between(least, i128::MAX) }
             }
             _ => Extent { before: self.out.between(0, most), room: self.out.between(0, most) },
         };

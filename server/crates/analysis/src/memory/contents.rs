@@ -1,12 +1,14 @@
 //! What globals hold: their initial values, and the values that a private one is ever given.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use boundwise_domains::{Interval, Scalar};
-use boundwise_ir::{Access, Constant, Global, Initial, InitialField, InitialValue, Linkage, Machine, Type};
+use boundwise_ir::{Access, Constant, Global, Initial, InitialField, InitialValue, Linkage, Machine, Symbol, Type};
 
 use super::effects::is_plain_integer;
 use crate::context::{StaticStore, Stored};
+use crate::tuning;
 use crate::value::Range;
 
 /// The initial contents of a global, read in one way.
@@ -136,14 +138,40 @@ impl Table {
         from_bits(bits, access).map_or(Content::Unknown, Content::Constant)
     }
 
+    /// The globals and functions that the pointers at these offsets may point to, if they can point to nothing else.
+    pub fn pointees(&self, offsets: Scalar, stores: &[StaticStore]) -> Option<BTreeSet<Symbol>> {
+        let offsets = self.clip(offsets);
+        (!offsets.is_bottom() && self.global.data.size? <= tuning::LARGEST_WITH_POINTEES).then_some(())?;
+        let mut pointees = BTreeSet::new();
+        for offset in (offsets.low()..=offsets.high()).step_by(usize::try_from(offsets.congruence().0.max(1)).ok()?) {
+            match self.at(offset) {
+                Content::Address(InitialValue::Global(symbol, _) | InitialValue::Function(symbol)) => {
+                    pointees.extend([symbol.clone()])
+                }
+                Content::Constant(Constant::Int(0, _)) => {}
+                _ => return None,
+            }
+        }
+        self.invariant(offsets, stores, false)?;
+        for store in
+            stores.iter().filter(|store| store.value != Stored::Zeros && !self.distances(offsets, store).is_bottom())
+        {
+            pointees.extend(store.pointees.clone()?);
+        }
+        Some(pointees)
+    }
+
+    /// How far into a store an access that it touches may start.
+    fn distances(&self, offsets: Scalar, store: &StaticStore) -> Scalar {
+        offsets.subtract(store.offsets).within(Interval::new(1 - self.access.bytes(), store.bytes.saturating_sub(1)))
+    }
+
     /// The values that a private global can hold at these offsets: at any time, or only as control passes between
     /// functions.
     pub fn invariant(&self, offsets: Scalar, stores: &[StaticStore], is_between_functions: bool) -> Option<Range> {
         let mut range = self.range(offsets);
         for store in stores {
-            let distances = offsets
-                .subtract(store.offsets)
-                .within(Interval::new(1 - self.access.bytes(), store.bytes.saturating_sub(1)));
+            let distances = self.distances(offsets, store);
             match store.value {
                 _ if distances.is_bottom() => {}
                 Stored::Value { access, all, lasting }

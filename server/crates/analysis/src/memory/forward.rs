@@ -5,20 +5,22 @@
 //! until the next such write are one value. No walk goes above the cell's anchor, where its address is fixed.
 
 use boundwise_domains::Scalar;
-use boundwise_ir::{Access, BinaryOp, Constant, GlobalId, IndexVec, InitialValue, Type, index_type};
+use boundwise_ir::{Access, Constant, GlobalId, IndexVec, InitialValue, Type, index_type};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use super::contents::{Content, Table, from_bits};
-use super::effects::{Effect, Version, Versions, fills_allocation, is_plain_integer};
+use super::contents::{Content, Table};
+use super::effects::{Effect, Version, Versions};
 use super::place::{Aliasing, Overlap, Place};
-use super::pointers::{Object, Pointers, rough_range};
+use super::pointers::{Object, Pointers};
 use super::volatile::is_volatile;
 use crate::context::Context;
 use crate::expand::Origin;
 use crate::flow::{Block, Point};
-use crate::ssa::{Act, Cause, Def, Leaf, Ssa, Term};
+use crate::ssa::{Cause, Def, Leaf, Ssa, Term};
 use crate::tuning;
+
+mod written;
 
 index_type!(CellId, "cell");
 
@@ -122,6 +124,7 @@ impl Forwarder<'_> {
             && self.is_computed(address, at)
         {
             self.ssa.terms[load].def = Def::Element { global, address, access };
+            self.aim(load, global, place.offsets, access);
             return;
         }
         self.ssa.terms[load].origin.race = 0;
@@ -279,14 +282,33 @@ impl Forwarder<'_> {
             _ => Def::Unknown(cause, invariant),
         };
         let origin = Origin { race: 0, ..writer.unwrap_or(Origin { foreign: true, ..Origin::default() }) };
-        match self.spare.take() {
+        let (global, offsets) = (self.global_of(place).filter(|_| invariant.is_some()), place.offsets);
+        let term = match self.spare.take() {
             Some(load) => {
                 let term = &mut self.ssa.terms[load];
                 (term.def, term.at, term.origin) = (def, at, origin);
                 load
             }
             None => self.ssa.add(def, access.ty, at, origin),
-        }
+        };
+        global.and_then(|global| self.aim(term, global, offsets, access));
+        term
+    }
+
+    /// Notes what a pointer that is read from a constant or private global may point to.
+    fn aim(&mut self, term: Term, global: GlobalId, offsets: Scalar, access: Access) -> Option<()> {
+        (access.ty == Type::Pointer).then_some(())?;
+        let (context, table) = (self.context, self.table(global, access));
+        let stores = context.globals.get(&table.global.data.symbol).and_then(|facts| facts.stores.as_deref());
+        let leaf = |symbol| match context.callees.get(&symbol) {
+            Some(callee) => Some(Leaf::Function(self.ssa.tables.prototype(&callee.prototype))),
+            None => Some(Leaf::Global(self.ssa.tables.global(&context.globals.get(&symbol)?.global))),
+        };
+        let leaves =
+            table.pointees(offsets, stores.unwrap_or_default())?.into_iter().map(leaf).collect::<Option<_>>()?;
+        self.ssa.pointees.insert(term, leaves);
+        self.outcome.found_pointers = true;
+        Some(())
     }
 
     fn table(&self, global: GlobalId, access: Access) -> Table {
@@ -309,7 +331,9 @@ impl Forwarder<'_> {
             return self.displaced(object, offset.into());
         }
         let at = self.cells[cell].place.anchor;
-        self.place_term(Def::Unknown(Cause::Input, Some(table.range(offsets))), access.ty, at)
+        let term = self.place_term(Def::Unknown(Cause::Input, Some(table.range(offsets))), access.ty, at);
+        self.aim(term, global, offsets, access);
+        term
     }
 
     fn merge(&mut self, cell: CellId, block: Block) -> Term {
@@ -387,114 +411,5 @@ impl Forwarder<'_> {
             }
         }
         self.any(None, &cells, version, place.anchor)
-    }
-
-    /// The cell's value after a write that may touch it, or `None` if a closer look shows that it does not.
-    fn written(&mut self, cell: CellId, at: Point, overlap: Overlap) -> Option<Term> {
-        let (act, origin) = self.ssa.blocks[at.block][at.index as usize].clone();
-        let Cell { place, access, .. } = self.cells[cell].clone();
-        let before = self.versions.at(at);
-        let end = Point { block: Block(u32::MAX), index: 0 };
-        let racing = origin.race != 0
-            && self
-                .rivals(origin)
-                .iter()
-                .any(|rival| self.effects[&at].conflicts(self.aliasing(end), &self.effects[rival]));
-        let value = match (act, overlap) {
-            _ if racing => None,
-            (Act::Store { value, access: stored, .. }, Overlap::At(distance)) => {
-                let skipped = distance * 8 + i128::from(access.bit_offset) - i128::from(stored.bit_offset);
-                if skipped >= stored.bit_width.into() || -skipped >= access.bit_width.into() {
-                    return None;
-                }
-                self.extract(value, stored, skipped, access, at.next())
-            }
-            (Act::Store { value, access: stored, .. }, Overlap::SameOrNone)
-                if stored.bit_offset == access.bit_offset =>
-            {
-                self.extract(value, stored, 0, access, at.next())
-                    .map(|value| self.any(Some(value), &[cell], before, at.next()))
-            }
-            (Act::Fill { to, byte: Some(byte), bytes }, _) => {
-                let covered = self.distances_within(&place, access, to, bytes, overlap).is_some()
-                    || (self.ssa.find(to) == place.root && fills_allocation(self.ssa, to, bytes));
-                let byte = rough_range(self.ssa, byte).as_constant();
-                let filled =
-                    byte.and_then(|byte| from_bits(u128::from_le_bytes([byte as u8; 16]) >> access.bit_offset, access));
-                filled.filter(|_| covered).map(|constant| self.ssa.constant(constant))
-            }
-            (Act::Copy { to, from, bytes }, _) => self
-                .distances_within(&place, access, to, bytes, overlap)
-                .and_then(|distances| self.copied(from, distances, access, at, origin)),
-            _ => None,
-        };
-        let is_call = matches!(self.ssa.blocks[at.block][at.index as usize].0, Act::Call { .. });
-        let cause = match self.ssa.blocks[at.block][at.index as usize].0 {
-            Act::Declare(_) => Cause::Input,
-            _ if is_call => Cause::WrittenByCall,
-            _ => Cause::WrittenThroughPointer,
-        };
-        Some(value.unwrap_or_else(|| self.unknown(cell, at.next(), cause, Some(origin))))
-    }
-
-    /// How far into a written range the cell starts, if all of it surely lies there.
-    fn distances_within(
-        &self,
-        place: &Place,
-        access: Access,
-        to: Term,
-        bytes: Term,
-        overlap: Overlap,
-    ) -> Option<Scalar> {
-        let distances = match overlap {
-            Overlap::At(distance) => Scalar::constant(distance),
-            _ => match self.pointers.shape(self.ssa, to) {
-                (root, start) if root == place.root => place.offsets.subtract(Scalar::constant(start.as_constant()?)),
-                _ => return None,
-            },
-        };
-        (distances.low() >= 0 && distances.high() <= rough_range(self.ssa, bytes).low().saturating_sub(access.bytes()))
-            .then_some(distances)
-    }
-
-    fn copied(&mut self, from: Term, distances: Scalar, access: Access, at: Point, origin: Origin) -> Option<Term> {
-        let source = match distances.as_constant() {
-            Some(distance) => {
-                let address = self.displaced(from, distance);
-                self.cell(Place::of(self.ssa, self.pointers, address), access, Some(address))
-            }
-            None => return None,
-        };
-        let place = self.cells[source].place.clone();
-        if self.races(origin, &place, access.bytes()) || is_volatile(self.aliasing(at), &place, access.bytes()) {
-            return None;
-        }
-        // A phi with one input is replaced by it as soon as that has been read.
-        let copy = self.place_term(Def::Phi(smallvec![Term(0)]), access.ty, at.next());
-        self.pending.push((copy, 0, source, self.versions.at(at)));
-        self.phis.push(copy);
-        Some(copy)
-    }
-
-    /// The part of a stored value that a read sees, when it starts `skipped` bits in.
-    fn extract(&mut self, value: Term, stored: Access, skipped: i128, access: Access, at: Point) -> Option<Term> {
-        let is_whole = !matches!(access.ty, Type::Int(ty) if u16::from(ty.bits) > access.bit_width);
-        if skipped == 0 && stored.ty == access.ty && stored.bit_width == access.bit_width && is_whole {
-            return Some(value);
-        }
-        let inside = skipped >= 0 && skipped + i128::from(access.bit_width) <= stored.bit_width.into();
-        if !inside || !is_plain_integer(stored) || !is_plain_integer(access) {
-            return None;
-        }
-        let mut value = value;
-        if skipped > 0 {
-            let right = self.ssa.constant(Constant::Int(skipped, Type::Math));
-            value = self.place_term(
-                Def::Binary { op: BinaryOp::ShiftRight, left: value, right, checked: false },
-                stored.ty,
-                at,
-            );
-        }
-        Some(self.place_term(Def::Convert { value, checked: false }, access.ty, at))
     }
 }

@@ -33,9 +33,9 @@ pub fn resolve(ssa: &mut Ssa, context: &Context) -> Memory {
     for round in 1..=tuning::MEMORY_ROUNDS {
         let last = round == tuning::MEMORY_ROUNDS;
         let outcome = forward::round(ssa, context, &pointers, &versions, &mut budget, last);
-        if outcome.found_pointers {
+        if outcome.found_pointers || last {
             pointers = Pointers::new(ssa, context);
-        } else if !last {
+        } else {
             if outcome.put_off {
                 forward::round(ssa, context, &pointers, &versions, &mut budget, true);
                 pointers = Pointers::new(ssa, context);

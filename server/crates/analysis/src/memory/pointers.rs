@@ -84,10 +84,7 @@ impl Pointers {
     /// The targets of a root itself.
     pub fn targets(&self, ssa: &Ssa, root: Term) -> Targets {
         let object = match ssa.terms[root].def {
-            Def::Leaf(Leaf::Local(local)) => Object::Local(local),
-            Def::Leaf(Leaf::Global(global)) => Object::Global(global),
-            Def::Leaf(Leaf::Function(function)) => Object::Function(function),
-            Def::Leaf(Leaf::Parameter(index)) => Object::Parameter(index),
+            Def::Leaf(leaf) if !matches!(leaf, Leaf::Constant(_)) => object_of(leaf),
             Def::Allocate { .. } => Object::Allocated(root),
             _ if ssa.integer(root) == Some(0) => return Targets::new(),
             _ => match (self.merged.get(&root), self.derived.get(&root)) {
@@ -97,7 +94,10 @@ impl Pointers {
                     let targets = self.targets_of(ssa, shared).into_iter();
                     return targets.map(|(object, start)| (object, start.add(offsets))).collect();
                 }
-                (None, None) => Object::Unknown,
+                (None, None) => match ssa.pointees.get(&root) {
+                    Some(leaves) => return leaves.iter().map(|&leaf| (object_of(leaf), Scalar::TOP)).collect(),
+                    None => Object::Unknown,
+                },
             },
         };
         smallvec![(object, Scalar::constant(0))]
@@ -225,6 +225,16 @@ impl Pointers {
                 self.escapes.entry(object).and_modify(|first| *first = at.min(*first)).or_insert(at);
             }
         }
+    }
+}
+
+fn object_of(leaf: Leaf) -> Object {
+    match leaf {
+        Leaf::Local(local) => Object::Local(local),
+        Leaf::Global(global) => Object::Global(global),
+        Leaf::Function(function) => Object::Function(function),
+        Leaf::Parameter(index) => Object::Parameter(index),
+        Leaf::Constant(_) => Object::Unknown,
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use boundwise_domains::{Interval, Scalar};
-use boundwise_ir::{Access, Symbol};
+use boundwise_ir::{Access, Symbol, Type};
 
 use super::effects::Effect;
 use super::place::Aliasing;
@@ -66,6 +66,7 @@ pub struct StoreSite {
     pub offsets: Scalar,
     pub bytes: i128,
     pub value: Option<(Access, Term)>,
+    pub pointees: Option<BTreeSet<Symbol>>,
     /// It sets exactly so many bytes to zero.
     pub is_zeros: bool,
     /// It can write nowhere else, and nothing can run before or after it as the compiler pleases.
@@ -80,6 +81,16 @@ pub fn static_stores(ssa: &Ssa, context: &Context, pointers: &Pointers, at: Poin
         Act::Copy { .. } | Act::Fill { .. } => None,
         _ => return Vec::new(),
     };
+    let symbol = |(object, _): (Object, Scalar)| match object {
+        Object::Global(id) => Some(ssa.tables.globals[id].data.symbol.clone()),
+        Object::Function(id) => Some(ssa.tables.prototypes[id].name.clone()),
+        _ => None,
+    };
+    let pointees = || {
+        value
+            .filter(|value| value.0.ty == Type::Pointer)
+            .and_then(|(_, pointer)| pointers.targets_of(ssa, pointer).into_iter().map(symbol).collect())
+    };
     let mut sites = Vec::new();
     for (place, bytes) in Effect::of(ssa, context, pointers, at).places {
         let is_certain = origin.race == 0 && place.offsets.as_constant().is_some() && ssa.size_of(place.root).is_some();
@@ -93,6 +104,7 @@ pub fn static_stores(ssa: &Ssa, context: &Context, pointers: &Pointers, at: Poin
                     offsets: start.add(place.offsets),
                     bytes: bytes.high.saturating_add(1),
                     value,
+                    pointees: pointees(),
                     is_zeros,
                     is_certain,
                 });

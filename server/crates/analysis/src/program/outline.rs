@@ -30,7 +30,7 @@ pub struct Outline<'a> {
 #[derive(Default)]
 pub struct Node {
     pub usage: Arc<Usage>,
-    /// Sorted. With an indirect call, also the functions whose addresses it takes.
+    /// Sorted. With an indirect call, also the functions whose addresses it takes or may find in a global.
     pub callees: Vec<usize>,
     pub callers: Vec<usize>,
     /// The number of its group of functions that call each other.
@@ -85,9 +85,37 @@ impl<'a> Outline<'a> {
     }
 
     fn connect(&mut self) {
+        let mut held: FxHashMap<Symbol, Vec<Symbol>> = FxHashMap::default();
+        for (&symbol, global) in self
+            .globals
+            .iter()
+            .filter(|(_, global)| global.data.size.is_some_and(|size| size <= tuning::LARGEST_WITH_POINTEES))
+        {
+            let functions: Vec<Symbol> = addresses(global.data.initial.as_ref())
+                .filter(|name| self.defined.contains_key(&***name))
+                .cloned()
+                .collect();
+            held.extend((!functions.is_empty()).then(|| (symbol.into(), functions)));
+        }
+        for usage in self.nodes.iter().map(|node| &node.usage).filter(|usage| !usage.taken.is_empty()) {
+            usage
+                .written
+                .iter()
+                .for_each(|global| held.entry(global.clone()).or_default().extend(usage.taken.iter().cloned()));
+        }
         for index in 0..self.nodes.len() {
             let usage = self.nodes[index].usage.clone();
-            let named = usage.calls.iter().chain(usage.taken.iter().filter(|_| usage.calls_indirectly));
+            let globals = self.module.functions[index]
+                .body
+                .iter()
+                .filter(|_| usage.calls_indirectly)
+                .flat_map(|body| body.globals.iter());
+            let in_globals = globals
+                .filter(|global| global.data.read_only || global.data.linkage == Linkage::Internal)
+                .filter_map(|global| held.get(&global.data.symbol))
+                .flatten();
+            let named =
+                usage.calls.iter().chain(usage.taken.iter().filter(|_| usage.calls_indirectly)).chain(in_globals);
             let mut callees: Vec<usize> = named.filter_map(|name| self.defined.get(&**name).copied()).collect();
             callees.sort_unstable();
             callees.dedup();

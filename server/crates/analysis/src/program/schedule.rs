@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use boundwise_ir::{Module, Symbol, Type};
+use boundwise_ir::{Global, Module, Symbol, Type};
 use rayon::prelude::*;
 
 use super::boundary::joined;
@@ -13,7 +13,7 @@ use super::runs::{Outcome, Runs};
 use super::statics::Invariants;
 use super::usage::addresses;
 use crate::context::{Callee, Context, Entry, GlobalFacts, Shared, Summary};
-use crate::{Cancel, Cancelled, Depth, Note, Options, Place, Status};
+use crate::{Cancel, Cancelled, Depth, Note, Options, Place, Status, tuning};
 
 pub struct Schedule<'a> {
     pub outline: Outline<'a>,
@@ -80,9 +80,22 @@ impl<'a> Schedule<'a> {
                 );
             }
         }
+        for body in bodies.iter().filter_map(|&function| module.functions[function].body.as_ref().ok()) {
+            for pointee in body.globals.iter().flat_map(|global| self.pointees(global, knowledge)) {
+                let facts = || GlobalFacts {
+                    global: pointee.clone(),
+                    private: false,
+                    constant: false,
+                    called_back: false,
+                    stores: None,
+                };
+                globals.entry(pointee.data.symbol.clone()).or_insert_with(facts);
+            }
+        }
         let describe = |(name, callee): (Symbol, usize)| {
             let node = &nodes[callee];
             let callee = Callee {
+                prototype: module.functions[callee].prototype.clone(),
                 inline: node.weight.map(|weight| (Shared(module.functions[callee].clone()), weight)),
                 summary: knowledge
                     .summaries
@@ -110,6 +123,21 @@ impl<'a> Schedule<'a> {
             custom_streams: self.outline.custom_streams,
             entry,
         }
+    }
+
+    /// The globals that the pointers in a constant or private global may point to, if they are few.
+    fn pointees(&self, global: &Global, knowledge: &Knowledge) -> Vec<&'a Arc<Global>> {
+        let data = &global.data;
+        let is_known = data.read_only || self.outline.private.contains_key(&*data.symbol);
+        let is_small = data.size.is_some_and(|size| size <= tuning::LARGEST_WITH_POINTEES);
+        let stored = knowledge
+            .invariants
+            .get(&data.symbol)
+            .into_iter()
+            .flat_map(|stores| stores.iter())
+            .flat_map(|store| store.pointees.iter().flatten());
+        let symbols = addresses(data.initial.as_ref().filter(|_| is_known && is_small)).chain(stored);
+        symbols.filter_map(|symbol| self.outline.globals.get(&**symbol).copied()).collect()
     }
 
     /// Whether the function's summary relates its result to its arguments. Inlining does that for a small one.

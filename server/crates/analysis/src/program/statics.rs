@@ -91,7 +91,8 @@ fn combined(old: &StaticStore, new: &StaticStore, grow: &impl Fn(Range, Range) -
         }
         (first, second) => (first == second).then_some(first)?,
     };
-    Some(StaticStore { value, ..old.clone() })
+    let pointees = old.pointees.as_ref().zip(new.pointees.as_ref()).map(|(old, new)| old | new);
+    Some(StaticStore { value, pointees, ..old.clone() })
 }
 
 fn is_covered(found: &[StaticStore], assumed: &[StaticStore]) -> bool {

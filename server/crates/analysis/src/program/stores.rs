@@ -39,7 +39,8 @@ pub fn of(solved: &Solved) -> Vec<Store> {
             None if site.is_zeros => Stored::Zeros,
             None => Stored::Anything,
         };
-        let store = StaticStore { offsets: site.offsets, bytes: site.bytes, value: stored };
+        let store =
+            StaticStore { offsets: site.offsets, bytes: site.bytes, value: stored, pointees: site.pointees.clone() };
         stores.push(Store {
             global: site.global.clone(),
             store,

@@ -46,7 +46,9 @@ pub fn subjects(body: &Body, named: &[(NameId, Shown)]) -> Vec<Subject> {
                 let is_shared =
                     others().any(|(_, other)| other.pointer.as_ref().is_some_and(|other| other.root == pointer.root));
                 let start = others()
-                    .find(|(_, other)| other.value == pointer.root)
+                    .find(|(name, other)| {
+                        other.value == pointer.root && i128::from(body.names[*name].stride.max(1)) == stride
+                    })
                     .map(|(other, _)| body.names[*other].text.to_string());
                 match start {
                     None if !is_shared => (shown.value, Kind::Address(stride)),

@@ -75,7 +75,11 @@ impl Viewer {
                 measure(&mut snapshots[found].subjects, cursor);
                 measured[found] = true;
             } else if let (Probe::Observe(name, shown, Role::Write), span) = &solved.graph.probes[id] {
-                let facts: Vec<Fact> = assigned(solved, *name, shown, cursor).into_iter().collect();
+                let mut facts: Vec<Fact> = assigned(solved, *name, shown, cursor).into_iter().collect();
+                // A text such as `digits[count++]` means this element only where it stands.
+                if span.contains(solved.body.names[*name].scope) {
+                    facts.iter_mut().for_each(|fact| fact.acsl.clear());
+                }
                 hints.extend((!facts.is_empty()).then_some(Hint {
                     kind: HintKind::Assignment,
                     span: *span,
@@ -149,6 +153,7 @@ fn assigned(solved: &Solved, name: NameId, shown: &Shown, cursor: &Cursor) -> Op
         (Type::Int(_), Range::Int(scalar)) => {
             let (low, high, of_type) = (scalar.low(), scalar.high(), limits(shown.ty, solved.graph.machine));
             match (is_vast(low), is_vast(high)) {
+                _ if solved.graph.constant(shown.value) == Some(0) => None,
                 _ if low == high => Some(write(format!("{text} == {low}"))),
                 _ if scalar.interval() == of_type || is_narrow_type(scalar.interval()) => None,
                 (false, false) => Some(write(format!("{low} <= {text} <= {high}"))),

@@ -1,6 +1,8 @@
 //! Turns variables into single assignments (Cytron et al., 1991).
 
-use boundwise_ir::{Callee, IndexVec, Operand, Rvalue, StatementKind, Terminator, Test, Type, Variable, VariableId};
+use boundwise_ir::{
+    Callee, Constant, IndexVec, Operand, Rvalue, StatementKind, Terminator, Test, Type, Variable, VariableId,
+};
 use smallvec::{SmallVec, smallvec};
 
 use super::layout::{Node, lay_out};
@@ -29,6 +31,7 @@ pub fn build(mut body: Expanded, pointer_bits: u8) -> Ssa {
             returns_twice,
             pointer_bits,
             floating: Default::default(),
+            pointees: Default::default(),
             replacements: IndexVec::default(),
             leaves: Default::default(),
         },
@@ -300,6 +303,17 @@ impl Builder {
         }
     }
 
+    /// Two steps by constants as one, so that a run of `*p++` makes no long chain.
+    fn folded(&mut self, pointer: Term, index: Term, scale: i64) -> Option<Def> {
+        let bytes = |index: Term, scale: i64| {
+            Some(i128::from(i16::try_from(self.ssa.integer(index)?).ok()?) * i128::from(scale))
+        };
+        let Def::Offset { pointer, index: earlier, scale: stride, .. } = *self.ssa.def(pointer) else { return None };
+        let sum = bytes(earlier, stride)? + bytes(index, scale)?;
+        let index = self.ssa.constant(Constant::Int(i16::try_from(sum).ok()?.into(), Type::Math));
+        Some(Def::Offset { pointer, index, scale: 1, length: None })
+    }
+
     fn rvalue(&mut self, rvalue: Rvalue, ty: Type) -> Term {
         let def = match rvalue {
             Rvalue::Use(value) => return self.read_as(value, ty),
@@ -325,7 +339,8 @@ impl Builder {
                 Def::Convert { value, checked }
             }
             Rvalue::Offset { pointer, index, scale, length } => {
-                Def::Offset { pointer: self.pointer(pointer), index: self.read(index), scale, length }
+                let (pointer, index) = (self.pointer(pointer), self.read(index));
+                self.folded(pointer, index, scale).unwrap_or(Def::Offset { pointer, index, scale, length })
             }
             Rvalue::Difference { left, right, scale } => {
                 Def::Difference { left: self.pointer(left), right: self.pointer(right), scale }

@@ -33,6 +33,8 @@ pub struct Ssa {
     pub pointer_bits: u8,
     /// Addresses that only name a cell. No act computes them.
     pub floating: FxHashSet<Term>,
+    /// All that some pointers read from globals may point to.
+    pub pointees: FxHashMap<Term, Vec<Leaf>>,
     replacements: IndexVec<Term, Term>,
     leaves: FxHashMap<Leaf, Term>,
 }

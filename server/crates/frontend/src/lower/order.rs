@@ -14,7 +14,7 @@ use crate::typed::Expression;
 struct Tally {
     step: u32,
     calls: u32,
-    /// Calls, loads and stores.
+    /// Calls, loads, stores and checks.
     accesses: u32,
     assignments: u32,
     touched: usize,
@@ -38,7 +38,15 @@ impl Order {
         self.now.calls += u32::from(matches!(statement, Call { .. }));
         self.now.accesses += u32::from(matches!(
             statement,
-            Call { .. } | Store { .. } | Copy { .. } | Fill { .. } | Assign(_, Rvalue::Load { .. })
+            Call { .. }
+                | Store { .. }
+                | Copy { .. }
+                | Fill { .. }
+                | Check(_)
+                | Assign(
+                    _,
+                    Rvalue::Load { .. } | Rvalue::Binary { checked: true, .. } | Rvalue::Convert { checked: true, .. }
+                )
         ));
     }
 
