@@ -37,6 +37,7 @@ pub fn context_of(source: &str) -> Context {
         domains: Domains::default(),
         callees: Default::default(),
         globals: Default::default(),
+        custom_streams: false,
         entry: Entry::default(),
     }
 }
