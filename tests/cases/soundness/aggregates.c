@@ -50,6 +50,13 @@ void a_bit_field_wraps(void) {
   assert(s.flag - 1 > 0);    // can-fail
 }
 
+void a_wide_bit_field_wraps_under_gcc(void) {
+  struct {
+    uint64_t wide : 40;
+  } s = {0xffffffffff};
+  assert(s.wide + 1 != 0); // can-fail
+}
+
 struct point {
   int x, y;
 };

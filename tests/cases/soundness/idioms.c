@@ -98,8 +98,7 @@ int the_digits_of_a_number(uint32_t value) {
   char digits[10];
   int count = 0;
   do {
-    digits[count] = '0' + value % 10; // out-of-bounds holds
-    count++;
+    digits[count++] = '0' + value % 10; // out-of-bounds holds
     value /= 10;
   } while (value);
   return digits[0];

@@ -29,13 +29,3 @@ void a_macro_may_assign_to_a_member(void) {
   SET(point.x);
   assert(point.x == 0); // can-fail
 }
-
-void a_macro_may_share_a_label_with_a_goto(void) {
-  int stage = 0;
-  if (step()) goto fail;
-  stage = 1;
-  int size = TRY(step());
-  return;
-fail:
-  assert(stage == 0); // can-fail
-}

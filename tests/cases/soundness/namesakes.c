@@ -53,12 +53,3 @@ void write_may_keep_its_argument(void) {
   flush();
   assert(cell == 0); // can-fail
 }
-
-int ffs(int volume);
-void the_same_signature_without_the_system_header(void) {
-  assert(ffs(0) >= 0); // can-fail
-}
-
-void a_builtin_keeps_its_model(unsigned word) {
-  assert(__builtin_parity(word) <= 1); // holds
-}

@@ -90,3 +90,14 @@ void a_returned_pointer_is_the_same_each_time(void) {
   *slot() = 2;
   assert(*first == 1); // can-fail
 }
+
+static void fill(char *block, size_t size) {
+  assert(size <= PTRDIFF_MAX); // can-fail
+  if (block && size > 0) block[size - 1] = 0;
+}
+void a_block_that_is_too_large_is_null(size_t size) { fill(malloc(size), size); }
+
+static void set_first(char *block) {
+  *block = 1; // null-dereference can-fail
+}
+void a_block_that_is_always_too_large(void) { set_first(malloc(SIZE_MAX)); }

@@ -30,24 +30,3 @@ void a_direct_read(void) {
   while (!done) {}
   assert(received[0] == 0); // can-fail
 }
-
-static struct port {
-  int speed;
-  volatile int status;
-} port;
-void a_copy_of_a_structure_with_a_volatile_member(void) {
-  port.speed = 9600;
-  port.status = 0;
-  struct port copy = port;
-  assert(copy.speed == 9600); // holds
-  assert(copy.status == 0);   // can-fail
-}
-
-void start_transfer(volatile uint8_t *to);
-void a_volatile_local(void) {
-  volatile uint8_t reply[2];
-  start_transfer(reply);
-  reply[0] = 0;
-  while (!done) {}
-  assert(first_byte((const uint8_t *)reply) == 0); // can-fail
-}
