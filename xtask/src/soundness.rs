@@ -48,7 +48,9 @@ pub fn run(shell: &Shell, options: &Options) -> Result<()> {
     table += "| --- | ---: | ---: | ---: | ---: | ---: |\n";
     let mut false_claims = 0;
     for &name in &options.on {
-        let project = Project::fetch(shell, name)?;
+        let mut project = Project::fetch(shell, name)?;
+        // SQLite's crate also carries a file system for WebAssembly, which takes the place of its own.
+        project.files.retain(|file| !file.ends_with("wasm32-wasi-vfs.c"));
         let title = project.origin.title;
         let counts = Trial::new(shell, &project, name, jobs)?.run(&server).with_context(|| format!("in {title}"))?;
         table += &format!("| {title} | {} |\n", counts.map(|count| count.to_string()).join(" | "));

@@ -53,7 +53,10 @@ impl Planter<'_> {
     /// The checks that the node's value meets where it is used: as a pointer, or in an implicit conversion.
     pub fn check_result(&mut self, node: Node, value: &str) -> String {
         let span = node.span();
-        let is_dereferenced = self.sites.statements(span).any(is_null_check);
+        // A built-in function that is no call has checks of its arguments at its own span.
+        let is_call = |statement: &StatementKind| matches!(statement, StatementKind::Call { .. });
+        let is_built_in = node.kind() == Kind::CallExpression && !self.sites.statements(span).any(is_call);
+        let is_dereferenced = !is_built_in && self.sites.statements(span).any(is_null_check);
         if let Some(check) = is_dereferenced.then(|| self.last_check(span, CheckKind::NullDereference)).flatten() {
             return self.test_check(check, &format!("!!{value}"));
         }

@@ -63,7 +63,7 @@ impl<'a> Planter<'a> {
             Kind::PrefixExpression if matches!(node.text(), "-" | "~") => true,
             // The target of `+=` is converted at its own span, and must stay a place.
             _ if is_place(node) => is_conversion && self.is_read(span),
-            _ => false,
+            _ => is_conversion,
         }
     }
 
@@ -74,20 +74,24 @@ impl<'a> Planter<'a> {
     }
 
     fn written(&mut self, node: Node, is_raced: bool) {
-        let target = node.child(0);
-        let Some(observed) = self.take_observed(target.without_parentheses().span(), |role| role != Role::Read) else {
-            return;
-        };
+        let (span, target) = (node.span(), node.child(0));
+        let observed = self.take_observed(target.without_parentheses().span(), |role| role != Role::Read);
+        // With no conversion after it, the result of an update's operator is what is stored.
+        let is_stored = matches!(self.sites.operations(span).collect::<Vec<_>>()[..], [(Rvalue::Binary { .. }, _)]);
+        let computed = is_stored.then(|| self.sites.computed.remove(&span)).flatten();
         self.with_value(node, |this, variable| {
-            let subject = Subject { name: observed.name, variable, may_read: &|_| !is_raced };
-            if node.kind() != Kind::PostfixExpression {
-                return this.test_properties(&observed.properties, subject);
+            let is_postfix = node.kind() == Kind::PostfixExpression;
+            let stored = &if is_postfix { this.variable() } else { variable.into() };
+            let subject = Subject { name: "", variable: stored, may_read: &|_| !is_raced };
+            let mut tests = String::new();
+            tests.extend(computed.map(|properties| this.test_properties(&properties, subject)));
+            tests.extend(
+                observed.map(|one| this.test_properties(&one.properties, Subject { name: one.name, ..subject })),
+            );
+            if is_postfix && !tests.is_empty() {
+                tests = format!("__bw_let {stored} = {variable}; {stored}{}; {tests}", target.text_after());
             }
-            let after = &this.variable();
-            match this.test_properties(&observed.properties, Subject { variable: after, ..subject }) {
-                tests if tests.is_empty() => tests,
-                tests => format!("__bw_let {after} = {variable}; {after}{}; {tests}", target.text_after()),
-            }
+            tests
         });
     }
 

@@ -58,6 +58,20 @@ impl<'a> Names<'a> {
         Some((name, (ty == Type::Pointer).then(|| self.body.names[id].stride.max(1))))
     }
 
+    /// Whether the name can only mean one object of a known size, which is in memory and in scope at this token.
+    pub fn is_object(&self, text: &str, position: u32) -> bool {
+        let Body { names, locals, globals, .. } = self.body;
+        let mut namesakes = names.entries().filter(|(_, name)| name.declaration.is_some() && *name.text == *text);
+        let mut globals = globals.iter().map(|global| &global.data).filter(|global| *global.name == *text);
+        match (namesakes.next(), namesakes.next(), globals.next()) {
+            (Some((id, name)), None, None) => {
+                (name.scope.start..name.scope.end).contains(&position) && locals.iter().any(|one| one.name == Some(id))
+            }
+            (None, _, Some(global)) => global.symbol == global.name && global.initial.is_some(),
+            _ => false,
+        }
+    }
+
     /// The fact or sum as it reads at this token of the function.
     pub fn translate(&self, text: &str, position: u32, subject: Option<Subject>) -> Option<Guarded> {
         let mut reader = Reader { names: self, position, subject, rest: text, guards: Vec::new() };

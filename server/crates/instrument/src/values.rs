@@ -14,6 +14,8 @@ pub enum Property {
     Formula(String),
     /// It holds once the value has been converted to each of these types in turn.
     Converted(Vec<Type>, Box<Property>),
+    /// Unless it is null, it lies so many bytes from the start of one of these objects, or else anywhere in one.
+    PointsInto(Vec<String>, Option<(i128, i128)>),
     NoTest,
 }
 
@@ -45,7 +47,11 @@ pub fn of_hover(hover: &Hover, subject: &str, ty: Option<Type>) -> Vec<(String, 
 }
 
 pub fn of_fact(fact: &Fact, subject: &str) -> Property {
-    if fact.acsl.is_empty() {
+    if let Some(targets) = fact.text.strip_prefix("points into ") {
+        let (objects, offset) = targets.split_once(": byte offset ").unwrap_or((targets, ""));
+        let offsets = offset.split_once(", size").and_then(|(offsets, _)| integers(offsets));
+        Property::PointsInto(objects.split(" or ").map(String::from).collect(), offsets)
+    } else if fact.acsl.is_empty() {
         condition(remark(&fact.text).or_else(|| membership(fact.text.strip_prefix(subject)?.trim_start())))
     } else {
         Property::Formula(fact.acsl.clone())
@@ -54,6 +60,15 @@ pub fn of_fact(fact: &Fact, subject: &str) -> Property {
 
 fn condition(text: Option<String>) -> Property {
     text.map_or(Property::NoTest, Property::Condition)
+}
+
+fn integers(text: &str) -> Option<(i128, i128)> {
+    let (low, high) = match text.strip_prefix("= ") {
+        Some(only) => (only, only),
+        None => text.strip_prefix("∈ [")?.strip_suffix(']')?.split_once(", ")?,
+    };
+    // A bound that is spelled as a type's limit says nothing of an offset.
+    Some((low.parse().unwrap_or(i128::MIN), high.parse().unwrap_or(i128::MAX)))
 }
 
 /// Of a pointer or a float.
@@ -122,6 +137,18 @@ impl Planter<'_> {
                 let convert = |value, &ty| Some(format!("(({}){value})", type_name(ty)?));
                 let variable = &types.iter().try_fold(subject.variable.to_owned(), convert)?;
                 self.test_property(claim, property, Subject { variable, ..subject })
+            }
+            Property::PointsInto(objects, offsets) => {
+                let pointer = subject.variable;
+                let inside = |object: &String| {
+                    self.sites.names.is_object(object, self.position).then_some(())?;
+                    let offset = format!("(__bw_int)(__UINTPTR_TYPE__){pointer} - (__UINTPTR_TYPE__)&{object}");
+                    let size = || (literal(0), format!("sizeof {object}"));
+                    let (low, high) = offsets.map_or_else(size, |(low, high)| (literal(low), literal(high)));
+                    Some(format!(" || ({low} <= {offset} && {offset} <= {high})"))
+                };
+                let inside: String = objects.iter().map(inside).collect::<Option<_>>()?;
+                Some(self.ledger.test(claim, &format!("!{pointer}{inside}")))
             }
             Property::NoTest => None,
         }

@@ -96,6 +96,7 @@ fn a_false_hover_is_caught() {
     breaks("int x = n & «5|7»;", "x: only the bits 0x5 may be set");
     breaks("double x = (n & 1) * «0.5|0.75»;", "x ∈ [0.0, 0.5]");
     breaks("int *p = «&g|+0»;", "p is not null");
+    breaks("int *p = a + «1|2»;", "p: points into a: byte offset = 4");
     breaks("if (n «<|>» g) a[0] = n;", "n < g");
 }
 

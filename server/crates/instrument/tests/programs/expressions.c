@@ -43,5 +43,5 @@ int main(void) {
     long whole = half * 3, negated = -(calls & 7), wide = (1ull << 63) >> (calls & 63);
     narrow += 2.5;
     printf("%ld %ld %ld %d %d %d\n", whole, negated, wide, narrow, (int)-half, ({ int two = calls % 3; two ?: 9; }));
-    printf("%d\n", sum(3, 1, 2, 300));
+    printf("%d %d\n", sum(3, 1, 2, 300), __builtin_add_overflow(whole, 1, &whole));
 }
