@@ -100,8 +100,8 @@ fn remark(text: &str) -> Option<String> {
     if text == "not 0" {
         return Some("@ != 0".into());
     }
-    if let Some(congruence) = text.strip_prefix("≡ ") {
-        let (residue, modulus) = congruence.strip_suffix(')')?.split_once(" (mod ")?;
+    if let Some((excess, modulus)) = text.split_once("a multiple of ") {
+        let residue = if excess.is_empty() { "0" } else { excess.strip_suffix(" more than ")? };
         let (residue, modulus) = (literal(residue.parse().ok()?), literal(modulus.parse().ok()?));
         return Some(format!("((__bw_int)@ - {residue}) % {modulus} == 0"));
     }

@@ -92,7 +92,8 @@ fn a_false_hover_is_caught() {
     breaks("int x = n & «3|7»;", "x ∈ [0, 3]");
     breaks("int x = «3|4»; x++;", "x = 4 (the value is 5)");
     breaks("g = (n & «3|7») + n;", "the result ∈ [0, 3]");
-    breaks("int x = (n & 7) * «2|1»;", "x: ≡ 0 (mod 2)");
+    breaks("int x = (n & 7) * «2|1»;", "x: a multiple of 2");
+    breaks("int x = (n & 7) * 3 + «1|2»;", "x: 1 more than a multiple of 3");
     breaks("int x = n & «5|7»;", "x: only the bits 0x5 may be set");
     breaks("double x = (n & 1) * «0.5|0.75»;", "x ∈ [0.0, 0.5]");
     breaks("int *p = «&g|+0»;", "p is not null");
