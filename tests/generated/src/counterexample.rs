@@ -26,7 +26,10 @@ const SYMPTOMS: [(&str, &[&str]); 6] = [
     ("overflow", &["cannot be represented", "outside the range of representable"]),
     ("shift", &["shift exponent"]),
     ("null-dereference", &["null pointer"]),
-    ("out-of-bounds", &["out of bounds", "buffer-overflow", "buffer-underflow", "insufficient space"]),
+    (
+        "out-of-bounds",
+        &["out of bounds", "buffer-overflow", "buffer-underflow", "insufficient space", "negative-size-param"],
+    ),
 ];
 
 #[derive(Default)]

@@ -166,6 +166,7 @@ pub struct ShownPointer {
     /// The address of the root.
     pub root: Value,
     pub offset: Value,
+    /// The size of the object, if the root is its start.
     pub room: Option<Value>,
     /// What it may point into, if all of that is known.
     pub objects: Option<Vec<Arc<str>>>,

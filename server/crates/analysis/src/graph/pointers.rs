@@ -325,6 +325,7 @@ impl Lowering<'_> {
             room: self
                 .extents
                 .get(&root)
+                .filter(|extent| self.out.graph.constant(extent.before) == Some(0))
                 .map(|extent| extent.room)
                 .filter(|_| self.knowledge[&root] == Knowledge::Exact),
             objects: targets.iter().map(|target| name_of(self.ssa, self.body, target.0)).collect(),
