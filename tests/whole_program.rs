@@ -19,6 +19,12 @@ fn callers_in_other_files_count_only_in_a_whole_program() {
 }
 
 #[test]
+fn a_pattern_of_entries_leaves_out_static_functions() {
+    let source = LIBRARY.replace("void set", "static void set") + "void setup(void) { set(3); }\n";
+    assert_eq!(Project::new(&[("library.c", &source)]).run(&["check", "--entry", "set*"]).status, 0);
+}
+
+#[test]
 fn a_missing_entry_or_file_stops_it() {
     for (arguments, cause) in
         [(&["library.c"][..], "`main`, which no file defines"), (&["main.c", "absent.c"], "absent.c")]

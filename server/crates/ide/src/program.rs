@@ -7,7 +7,7 @@ use boundwise_analysis::{
     self as analysis, Analyzer, Cancel, Check, Depth, Domains, FunctionResult, ModuleResult, Options, Place, Verdict,
 };
 use boundwise_frontend::{self as frontend, Unit};
-use boundwise_ir::{CheckKind, Fingerprint, Function, Module, Symbol};
+use boundwise_ir::{CheckKind, Fingerprint, Function, Linkage, Module, Symbol};
 use boundwise_preprocess::Setup;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -72,7 +72,8 @@ struct Shared {
 }
 
 impl Program {
-    /// Gives one result for each member. An entry that ends in `*` stands for each function whose name starts so.
+    /// Gives one result for each member. An entry that ends in `*` stands for each public function whose name
+    /// starts so.
     pub fn analyze(
         &self,
         members: &[Member],
@@ -112,7 +113,8 @@ impl Program {
 fn resolve(entries: &[String], module: &Module) -> Result<Vec<Symbol>, LinkError> {
     let mut symbols = Vec::new();
     for entry in entries {
-        let names = module.functions.iter().map(|function| &function.prototype.name);
+        let public = module.functions.iter().filter(|function| function.prototype.linkage != Linkage::Internal);
+        let names = public.map(|function| &function.prototype.name);
         let before = symbols.len();
         symbols.extend(
             names
