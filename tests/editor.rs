@@ -87,6 +87,18 @@ fn the_picture_is_for_clients_that_can_show_it() {
 }
 
 #[test]
+fn a_client_can_have_the_picture_beside_the_text() {
+    let project = Project::new(&[]);
+    let mut client = opened(&project, json!({"initializationOptions": {"pictureBesideText": true}}));
+    let hover = client.hover("a.c", 18, 9);
+    assert!(hover.starts_with("<table><tr><td>\n\n```text\ni ∈ [0, 50]\n"), "{hover}");
+    for part in ["```\n\n</td><td>\n\n![n against i](data:", "</table>\n\nWhy:"] {
+        assert_contains(&hover, part);
+    }
+    assert!(client.hover("a.c", 9, 6).starts_with("```text"), "a hover with no picture needs no table");
+}
+
+#[test]
 fn hints_end_their_lines_and_name_their_method() {
     let project = Project::new(&[]);
     let hints = opened(&project, json!({})).hints("a.c");

@@ -7,6 +7,7 @@ export interface InitializationOptions {
   otherCServer: boolean;
   statusNotifications: boolean;
   showChecksCommand: boolean;
+  pictureBesideText: boolean;
 }
 
 export interface FileStatus {

@@ -110,7 +110,10 @@ export class Server {
         otherCServer: this.otherCServer,
         statusNotifications: true,
         showChecksCommand: true,
+        pictureBesideText: true,
       }),
+      // For the table that holds the picture. The server escapes whatever comes from the user's source.
+      markdown: { supportHtml: true },
       middleware: { provideHover: (...request) => hoverOnSelection(client, ...request) },
     };
     const client: LanguageClient = new LanguageClient("boundwise", { command: program, args: ["lsp"] }, options);

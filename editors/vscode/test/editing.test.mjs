@@ -47,6 +47,10 @@ describe("editing", () => {
   const hasHover = (code, word, text) => eventually(async () => assert.match(await window.hover(code, word), text));
   const hasSquiggles = (code, severities) =>
     eventually(async () => assert.deepEqual((await window.line(code)).squiggles, severities));
+  const hasWholePicture = async (code, word) => {
+    assert.match(await window.hover(code, word), /fails when/);
+    assert.equal(await window.shareOfPictureShown(), 1);
+  };
 
   step("a loop's first line carries its invariant", async () => {
     await hasHint("for (int i", /0 ≤ i ≤ 1[67]/);
@@ -61,12 +65,8 @@ describe("editing", () => {
     await hasHover("return high + 1000", "1000", /high \+ 1000 ∈ \[1001, 1100\]/);
   });
 
-  step("hover on related variables shows their picture", async () => {
-    await window.screenshot("picture", async () => {
-      await window.hover("(low < high)", "low");
-      const picture = window.hoverBox.locator('img[src^="data:image/svg+xml"]');
-      assert.ok(await picture.evaluate((image) => image.naturalWidth > 0, undefined, { timeout: 3000 }));
-    });
+  step("hover on related variables shows their whole picture, under the failed assert's message", async () => {
+    await window.screenshot("picture", () => hasWholePicture("(low < high)", "low"));
   });
 
   step("the status bar counts proofs, and says where the flags came from", async () => {
@@ -142,6 +142,12 @@ describe("editing", () => {
     await hasSquiggles("pins.h", []);
   });
 
+  step("source text in a hover stays text", async () => {
+    await window.click("#include", "#");
+    await window.page.keyboard.insertText('int tag(int n) { return (n & 1) + sizeof "</td><b>*a*</b>"; }\n');
+    await hasHover("+ sizeof", "+", /sizeof\s"<\/td><b>\*a\*<\/b>"\s∈/);
+  });
+
   step("the walkthrough opens the tour", async () => {
     await window.command("Welcome: Open Walkthrough...");
     await window.pick("Get started with boundwise");
@@ -150,6 +156,6 @@ describe("editing", () => {
     await window.goToLine(41);
     await hasHint("assert(sent == size)", /✓/);
     await hasSquiggles("assert(i == n)", ["error"]);
-    await window.screenshot("tour", () => window.hover("assert(i == n)", "i =="));
+    await window.screenshot("tour", () => hasWholePicture("assert(i == n)", "i =="));
   });
 });

@@ -101,6 +101,18 @@ export class Window {
     return this.hoverBox.innerText();
   }
 
+  /** How much of the hover's picture can be seen without scrolling, from 0 to 1. */
+  shareOfPictureShown() {
+    const measure = async (image) => {
+      await image.decode();
+      const [entry] = await new Promise((resolve) => {
+        new image.ownerDocument.defaultView.IntersectionObserver(resolve).observe(image);
+      });
+      return (entry.intersectionRatio * image.height) / image.naturalHeight;
+    };
+    return this.hoverBox.locator('img[src^="data:image/svg+xml"]').evaluate(measure, undefined, { timeout: 3000 });
+  }
+
   /** Moves the pointer off the text, and waits for any hover to close. */
   async dismiss() {
     await this.page.mouse.move(200, 2);

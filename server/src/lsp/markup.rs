@@ -40,6 +40,15 @@ impl Markup {
         ));
     }
 
+    /// Puts the image to the right of all that was added before, which takes a table in HTML. The blank lines between
+    /// the blocks let the first cell stay Markdown.
+    pub fn svg_beside(&mut self, description: &str, svg: &str) {
+        self.blocks.insert(0, "<table><tr><td>".into());
+        self.blocks.push("</td><td>".into());
+        self.svg(description, svg);
+        self.blocks.push("</td></tr></table>".into());
+    }
+
     pub fn finish(self) -> MarkupContent {
         let kind = if self.is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
         MarkupContent { kind, value: self.blocks.join("\n\n") }

@@ -2,18 +2,28 @@
 //!
 //! The image cannot know the editor's theme, so its background is clear and its colours are mid-tones that read on both
 //! white and black. Floats only place the drawing: the labels are rounded outward to the integers that they bound.
+//!
+//! VS Code gives a hover 250 pixels of height, and puts the diagnostics first. So the image is low, and the names stand
+//! at its sides, where it grows to fit them.
 
 use std::fmt::Write;
 
 use boundwise_ide::{Picture, abridge};
 
-const WIDTH: f64 = 250.0;
-const HEIGHT: f64 = 150.0;
-/// The plot's edges within the image.
-const LEFT: f64 = 62.0;
-const RIGHT: f64 = 240.0;
-const TOP: f64 = 20.0;
-const BOTTOM: f64 = 118.0;
+/// The plot's size. Its top left corner is the origin of the image's coordinates.
+const WIDTH: f64 = 150.0;
+const HEIGHT: f64 = 80.0;
+/// The room around the plot, and the baseline of the labels under it.
+const ABOVE: f64 = 5.0;
+const BEFORE: f64 = 20.0;
+const BELOW: f64 = 18.0;
+const BASELINE: f64 = HEIGHT + 14.0;
+/// Between a label and its neighbour.
+const GAP: f64 = 7.0;
+/// No common monospaced font is wider at the labels' size.
+const LETTER: f64 = 6.7;
+const LONGEST_NAME: usize = 20;
+const LEGEND: &str = "assert fails";
 
 const INK: &str = "#808890";
 const POSSIBLE: &str = "#3b8eea";
@@ -26,46 +36,121 @@ type Point = [f64; 2];
 /// `[a, b, c]` is `a·x + b·y ≤ c`.
 type HalfPlane = [f64; 3];
 
-/// `None` if the region is empty.
+/// `None` if the region is empty, or if it would be drawn as a plain box, which says no more than the two ranges.
 pub fn svg(picture: &Picture) -> Option<String> {
     let [region, failing] = [&picture.region, &picture.failing]
         .map(|planes| planes.iter().map(|plane| plane.map(|number| number as f64)).collect::<Vec<HalfPlane>>());
     let corners = corners(&region);
-    let window = [0, 1].map(|axis| window(&corners, &region, axis));
-    let [(left, right), (bottom, top)] = window;
+    let [(left, right), (bottom, top)] = [0, 1].map(|axis| window(&corners, &region, axis));
     let frame = vec![[left, bottom], [right, bottom], [right, top], [left, top]];
-    let place = |[x, y]: Point| {
-        [LEFT + (x - left) / (right - left) * (RIGHT - LEFT), BOTTOM - (y - bottom) / (top - bottom) * (BOTTOM - TOP)]
-    };
+    let place = |[x, y]: Point| [(x - left) / (right - left) * WIDTH, (top - y) / (top - bottom) * HEIGHT];
     let placed = |points: Vec<Point>| points.into_iter().map(place).collect::<Vec<Point>>();
     let possible = region.iter().fold(frame.clone(), clip);
-    if possible.is_empty() {
+    let outline = placed(possible.clone());
+    if possible.is_empty() || failing.is_empty() && !edges(&outline).any(is_slanted) {
         return None;
     }
 
-    let mut svg = format!(
-        "<svg xmlns='http://www.w3.org/2000/svg' width='{WIDTH}' height='{HEIGHT}' font-family='sans-serif' \
-         font-size='11' fill='{INK}'><path d='M{LEFT} {TOP}V{BOTTOM}H{RIGHT}' fill='none' stroke='{INK}'/>"
-    );
-    svg += &outlined(&placed(possible.clone()), POSSIBLE);
+    let mut canvas = Canvas::new();
+    canvas.body += &outlined(&outline, POSSIBLE);
     if !failing.is_empty() {
-        svg += &shaded(&placed(failing.iter().fold(frame, clip)), FAILING, 0.18);
-        svg += &outlined(&placed(failing.iter().fold(possible, clip)), FAILING);
-        let _ = write!(svg, "<text x='{RIGHT}' y='12' text-anchor='end' fill='{FAILING}'>assert fails</text>");
+        canvas.body += &shaded(&placed(failing.iter().fold(frame, clip)), FAILING, 0.18);
+        canvas.body += &outlined(&placed(failing.iter().fold(possible, clip)), FAILING);
+        canvas.label([WIDTH + GAP, HEIGHT / 2.0], Anchor::Start, LEGEND, FAILING);
     }
-    let mut label = |x: f64, y: f64, anchor: &str, text: &str| {
-        let _ = write!(svg, "<text x='{x:.1}' y='{y:.1}' text-anchor='{anchor}'>{}</text>", escape(text));
-    };
-    for value in ticks(&corners, 0, (right - left) / 8.0) {
-        let x = place([value, bottom])[0];
-        label(x, BOTTOM + 13.0, if x > RIGHT - 30.0 { "end" } else { "middle" }, &value.to_string());
+    canvas.x_axis(&picture.x, ticks(&corners, 0).into_iter().map(|value| (place([value, bottom])[0], value)));
+    canvas.y_axis(&picture.y, ticks(&corners, 1).into_iter().map(|value| (place([left, value])[1], value)));
+    Some(canvas.finish())
+}
+
+/// Which part of a label stands at its place.
+#[derive(Clone, Copy)]
+enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+/// A drawing that widens to hold each label.
+struct Canvas {
+    body: String,
+    left: f64,
+    right: f64,
+}
+
+impl Canvas {
+    fn new() -> Self {
+        Self { body: format!("<path d='M0 0V{HEIGHT}H{WIDTH}' fill='none' stroke='{INK}'/>"), left: 0.0, right: WIDTH }
     }
-    for value in ticks(&corners, 1, (top - bottom) / 8.0) {
-        label(LEFT - 4.0, place([left, value])[1] + 4.0, "end", &value.to_string());
+
+    /// Each tick is a place along the axis and its value, the least first. One that would touch the last is left out.
+    fn x_axis(&mut self, name: &str, ticks: impl Iterator<Item = (f64, f64)>) {
+        let mut free = f64::MIN;
+        for (x, value) in ticks {
+            let text = value.to_string();
+            if x - width_of(&text) / 2.0 >= free {
+                let _ = write!(self.body, "<path d='M{x:.1} {HEIGHT}v3' stroke='{INK}'/>");
+                self.label([x, BASELINE], Anchor::Middle, &text, INK);
+                free = x + width_of(&text) / 2.0 + GAP;
+            }
+        }
+        let name = format!("→ {}", abridge(name, LONGEST_NAME));
+        self.label([free.max(WIDTH) + GAP, BASELINE], Anchor::Start, &name, INK);
     }
-    label((LEFT + RIGHT) / 2.0, HEIGHT - 4.0, "middle", &abridge(&picture.x, 28));
-    label(LEFT, 12.0, "middle", &abridge(&picture.y, 18));
-    Some(svg + "</svg>")
+
+    fn y_axis(&mut self, name: &str, ticks: impl Iterator<Item = (f64, f64)>) {
+        let (middle, line) = (HEIGHT / 2.0, 11.0);
+        let (mut free, mut name_end) = (f64::MAX, -GAP);
+        for (y, value) in ticks {
+            let text = value.to_string();
+            if y <= free {
+                let _ = write!(self.body, "<path d='M0 {y:.1}h-3' stroke='{INK}'/>");
+                self.label([-GAP, y + 4.0], Anchor::End, &text, INK);
+                free = y - line;
+                if (y - middle).abs() < line {
+                    name_end = name_end.min(-width_of(&text) - 2.0 * GAP);
+                }
+            }
+        }
+        let name = format!("{} ↑", abridge(name, LONGEST_NAME));
+        self.label([name_end, middle + 4.0], Anchor::End, &name, INK);
+    }
+
+    fn label(&mut self, [x, y]: Point, anchor: Anchor, text: &str, colour: &str) {
+        let (anchor, share_before) = match anchor {
+            Anchor::Start => ("start", 0.0),
+            Anchor::Middle => ("middle", 0.5),
+            Anchor::End => ("end", 1.0),
+        };
+        let start = x - width_of(text) * share_before;
+        (self.left, self.right) = (self.left.min(start), self.right.max(start + width_of(text)));
+        let text = escape(text);
+        let _ = write!(self.body, "<text x='{x:.1}' y='{y:.1}' text-anchor='{anchor}' fill='{colour}'>{text}</text>");
+    }
+
+    fn finish(self) -> String {
+        let left = (self.left - BEFORE).floor();
+        let (width, height) = (self.right.ceil() + 1.0 - left, ABOVE + HEIGHT + BELOW);
+        format!(
+            "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' \
+             viewBox='{left} -{ABOVE} {width} {height}' font-family='monospace' font-size='11'>{}</svg>",
+            self.body
+        )
+    }
+}
+
+/// A letter outside ASCII may be twice as wide.
+fn width_of(text: &str) -> f64 {
+    text.chars().map(|letter| if letter.is_ascii() { LETTER } else { 2.0 * LETTER }).sum()
+}
+
+fn edges(polygon: &[Point]) -> impl Iterator<Item = (&Point, &Point)> {
+    polygon.iter().zip(polygon.iter().cycle().skip(1))
+}
+
+/// Whether the eye can tell that an edge follows neither axis.
+fn is_slanted((from, to): (&Point, &Point)) -> bool {
+    (0..2).all(|axis| (from[axis] - to[axis]).abs() >= 4.0)
 }
 
 fn shaded(polygon: &[Point], colour: &str, opacity: f64) -> String {
@@ -75,8 +160,8 @@ fn shaded(polygon: &[Point], colour: &str, opacity: f64) -> String {
 
 /// An edge along the plot's border is no bound, and gets no line.
 fn outlined(polygon: &[Point], colour: &str) -> String {
-    let borders = [(0, LEFT), (0, RIGHT), (1, TOP), (1, BOTTOM)];
-    let edges = polygon.iter().zip(polygon.iter().cycle().skip(1)).filter(|(from, to)| {
+    let borders = [(0, 0.0), (0, WIDTH), (1, 0.0), (1, HEIGHT)];
+    let edges = edges(polygon).filter(|(from, to)| {
         !borders.iter().any(|&(axis, border)| (from[axis] - border).abs() < 0.05 && (to[axis] - border).abs() < 0.05)
     });
     let path: String = edges.map(|([a, b], [c, d])| format!("M{a:.1} {b:.1}L{c:.1} {d:.1}")).collect();
@@ -125,12 +210,11 @@ fn window(corners: &[Point], region: &[HalfPlane], axis: usize) -> (f64, f64) {
     (if low < first - 1e-3 { low } else { low - margin }, if high > last + 1e-3 { high } else { high + margin })
 }
 
-/// The least and greatest value, or only the first if their labels would overlap.
-fn ticks(corners: &[Point], axis: usize, least_gap: f64) -> Vec<f64> {
+/// The least and greatest value.
+fn ticks(corners: &[Point], axis: usize) -> Vec<f64> {
     let (low, high) = extent(corners, axis);
     // Adding 0 turns -0 into 0.
     let mut ticks = vec![(low + 1e-6).floor() + 0.0, (high - 1e-6).ceil() + 0.0];
-    ticks.dedup_by(|high, low| *high - *low < least_gap);
     ticks.retain(|tick| tick.abs() < FAR);
     ticks
 }
@@ -167,7 +251,7 @@ mod tests {
     #[test]
     fn a_triangle_has_its_bounds_as_labels() {
         let svg = draw(&[[0, -1, 0], [-1, 1, 0], [1, 0, 100]], &[[1, -1, 0]]).unwrap();
-        for part in [">0<", ">100<", ">s-&gt;n<", "assert fails"] {
+        for part in [">0<", ">100<", " s-&gt;n<", "assert fails"] {
             assert!(svg.contains(part), "{part} is not in {svg}");
         }
     }
@@ -182,9 +266,27 @@ mod tests {
             &[[1, 0, most], [-1, 0, -most], [0, 1, 3], [0, -1, 0]],
         ];
         for region in regions {
-            let svg = draw(region, &[]).unwrap();
+            let svg = draw(region, &[[1, -1, 0]]).unwrap();
             assert!(!svg.contains("NaN") && !svg.contains("inf"), "{svg}");
         }
+    }
+
+    #[test]
+    fn the_image_grows_to_hold_long_labels() {
+        let region = vec![[0, -1, 900_000_000], [-1, 1, 0], [1, 0, 900_000_000]];
+        let name = "state->window_size_in_bytes";
+        let svg = svg(&Picture { x: name.into(), y: name.into(), region, failing: Vec::new() }).unwrap();
+        let view = svg.split("viewBox='").nth(1).unwrap().split(' ').take(3).map(|number| number.parse().unwrap());
+        let [left, _, width] = view.collect::<Vec<f64>>()[..] else { panic!("{svg}") };
+        let name = LETTER * LONGEST_NAME as f64;
+        assert!(left < -name && left + width > WIDTH + name, "{svg}");
+    }
+
+    #[test]
+    fn a_relation_too_slight_to_see_has_none() {
+        let almost_a_box = [[-1, 0, 0], [1, 0, 65535], [0, -1, 0], [0, 1, 138], [-1, -1, -1]];
+        assert_eq!(draw(&almost_a_box, &[]), None);
+        assert!(draw(&almost_a_box, &[[1, -1, 0]]).is_some());
     }
 
     #[test]

@@ -43,7 +43,8 @@ pub async fn handle(session: &Arc<Session>, uri: &Uri, range: Range) -> Result<O
         if let Some(region) = hover.picture.filter(|_| session.editor.images)
             && let Some(svg) = picture::svg(&region)
         {
-            markup.svg(&format!("{} against {}", region.y, region.x), &svg);
+            let add = if session.editor.html_tables { Markup::svg_beside } else { Markup::svg };
+            add(&mut markup, &format!("{} against {}", region.y, region.x), &svg);
         }
         markup.list("Why:", hover.why.iter().map(|note| reason(note, mapping.text)));
         Some(Hover { contents: HoverContents::Markup(markup.finish()), range: Some(mapping.range(&hover.range)) })
