@@ -113,6 +113,26 @@ fn a_folder_gives_its_c_files_in_order_less_the_ignored_ones() {
 }
 
 #[test]
+fn an_excluded_file_is_checked_when_named_unless_the_exclusion_is_forced() {
+    let project =
+        Project::new(&[("a.c", ""), ("vendor/b.c", TWO_ASSERTS), ("boundwise.toml", "exclude = [\"vendor\"]\n")]);
+    assert_eq!(project.run(&["check", "vendor/b.c"]).status, 1);
+    assert_eq!(project.check_all(&["--force-exclude", "vendor/b.c", "a.c"]).len(), 1);
+    for flags in [&[][..], &["--whole-program"]] {
+        let run = project.run(&[&["check", "--force-exclude", "vendor/b.c"], flags].concat());
+        assert_eq!((run.status, run.stderr.as_str()), (0, ""));
+    }
+}
+
+#[test]
+fn a_wrong_key_is_named_at_its_line_and_no_c_is_quoted() {
+    let project = Project::new(&[("a.c", "int x;\n"), ("boundwise.toml", "version = 1\nincludes = []\n")]);
+    let message = "warning: boundwise.toml:2: unknown key `includes`; did you mean `include`?\n\n";
+    let run = project.run(&["check"]);
+    assert!(run.stdout.starts_with(message) && !run.stdout.contains("a.c"), "{}", run.stdout);
+}
+
+#[test]
 fn macros_and_include_folders_apply_in_order() {
     let project = Project::new(&[
         ("a.c", &format!("#include <size.h>\n{FROM_MACRO}")),
@@ -204,6 +224,9 @@ fn a_closed_pipe_is_no_failure() {
 fn completions_know_the_flags() {
     for shell in ["bash", "zsh", "fish", "powershell"] {
         assert_contains(&Project::new(&[]).run(&["completions", shell]).stdout, "whole-program");
+    }
+    for shell in ["bash", "zsh", "fish"] {
+        assert_contains(&Project::new(&[]).run(&["completions", shell]).stdout, "msp430");
     }
 }
 

@@ -20,7 +20,9 @@ fn a_result_has_its_rule_level_and_place() {
     let run = run_of(&Project::new(&[("my src/a.c", TWO_ASSERTS)]));
     let [result] = items(&run["results"]) else { panic!("{run}") };
     assert_eq!([&result["ruleId"], &result["level"]], ["assert", "error"]);
-    assert_eq!(run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"], "assert");
+    let rule = &run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize];
+    assert_eq!(rule["id"], "assert");
+    assert_contains(rule["help"]["text"].as_str().unwrap(), "// boundwise: ignore assert");
     let place = json!({
         "artifactLocation": {"uri": "my%20src/a.c", "uriBaseId": "SRCROOT"},
         "region": {"startLine": 7, "startColumn": 3, "endLine": 7, "endColumn": 16},

@@ -5,7 +5,7 @@ repos:
     hooks:
       - id: boundwise
         name: boundwise
-        entry: boundwise check
+        entry: boundwise check --force-exclude
         language: system
         files: \.c$
         # One process for all files: it uses every core by itself.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use boundwise_ide::{Class, Density, Domain, FlagSettings, Settings, Severity, Target};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Args, ColorChoice, Parser, Subcommand, ValueEnum, ValueHint};
+use clap::{Args, ColorChoice, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
 
 use crate::threads;
 
@@ -62,6 +62,9 @@ pub struct Check {
     /// Accept the present findings by writing them to this file
     #[arg(long, value_name = "FILE", conflicts_with = "baseline")]
     pub write_baseline: Option<PathBuf>,
+    /// Leave out the files that boundwise.toml excludes even if they are named, as a commit hook names them
+    #[arg(long)]
+    pub force_exclude: bool,
     /// When to colour the text format
     #[arg(long, value_name = "WHEN", default_value = "auto")]
     pub color: ColorChoice,
@@ -108,7 +111,7 @@ pub struct Analysis {
     #[command(flatten)]
     macros: Macros,
     /// The folder of compile_commands.json
-    #[arg(short = 'p', value_name = "BUILD_DIR", value_parser = parse_existing)]
+    #[arg(short = 'p', value_name = "BUILD_DIR", value_parser = parse_existing, value_hint = ValueHint::DirPath)]
     build_directory: Option<PathBuf>,
     /// The data model, such as arm, avr or x86_64-windows [default: the host's]
     #[arg(long, value_name = "NAME", value_parser = parse_target)]
@@ -188,6 +191,15 @@ impl Check {
             ..settings
         }
     }
+}
+
+/// The command as a shell should know it. `--target` takes triples too, so its names are only suggestions.
+pub fn for_completion() -> clap::Command {
+    let suggest = |argument: clap::Arg| match argument.get_id().as_str() {
+        "target" => argument.value_parser(Target::NAMES),
+        _ => argument,
+    };
+    Arguments::command().mut_subcommands(|command| command.mut_args(suggest))
 }
 
 fn named<T: Copy + Send + Sync + 'static>(table: &'static [(&'static str, T)]) -> impl TypedValueParser<Value = T> {

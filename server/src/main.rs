@@ -11,7 +11,7 @@ mod threads;
 
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::Parser;
 
 use crate::arguments::{Arguments, Command};
 
@@ -35,7 +35,7 @@ fn main() -> ExitCode {
         Command::Lsp { .. } => lsp::run(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Arguments::command(), "boundwise", &mut script);
+            clap_complete::generate(shell, &mut arguments::for_completion(), "boundwise", &mut script);
             terminal::print(|out| out.write_all(&script)).map(|()| Outcome::Clean)
         }
     };

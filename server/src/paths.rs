@@ -22,6 +22,13 @@ pub fn for_display(path: &Path) -> String {
     path.strip_prefix(folder).unwrap_or(path).display().to_string()
 }
 
+/// For a message that opens with an absolute path.
+pub fn without_working_folder(message: &str) -> &str {
+    let folder = absolute(Path::new("."));
+    let rest = folder.to_str().and_then(|folder| message.strip_prefix(folder));
+    rest.and_then(|rest| rest.strip_prefix(std::path::MAIN_SEPARATOR)).unwrap_or(message)
+}
+
 pub fn escape(path: &str) -> String {
     utf8_percent_encode(path, ESCAPED).to_string()
 }

@@ -38,11 +38,14 @@ pub fn run(arguments: &Check) -> Result<Outcome, String> {
         arguments.baseline.as_ref().or(config.baseline.as_ref()).filter(|_| arguments.write_baseline.is_none());
     let mut baseline = baseline.map(|path| Baseline::read(path)).transpose()?;
 
-    let (sources, mut failures) = sources(workspace, &arguments.paths);
+    let (mut sources, mut failures) = sources(workspace, &arguments.paths);
+    if arguments.force_exclude {
+        sources.retain(|path| !is_excluded(workspace, &paths::absolute(path)));
+    }
     let reports = threads::run_on_pool(arguments.analysis.jobs(), || match settings.entries(&config) {
         Some(_) if !failures.is_empty() => Err(failures.remove(0)),
-        Some(entries) => together(workspace, &sources, &settings, &entries),
-        None => Ok(apart(workspace, &sources, &settings)),
+        Some(entries) if !sources.is_empty() => together(workspace, &sources, &settings, &entries),
+        _ => Ok(apart(workspace, &sources, &settings)),
     })??;
     let mut files = Vec::new();
     for (path, report) in sources.into_iter().zip(reports) {
@@ -116,6 +119,10 @@ fn sources(workspace: &Workspace, given: &[PathBuf]) -> (Vec<PathBuf>, Vec<Strin
     let mut seen = HashSet::new();
     sources.retain(|path| seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())));
     (sources, failures)
+}
+
+fn is_excluded(workspace: &Workspace, path: &Path) -> bool {
+    path.parent().is_some_and(|folder| workspace.config(folder).excludes(path))
 }
 
 pub fn open(workspace: &Workspace, path: &Path, settings: &Settings) -> Result<Document, String> {

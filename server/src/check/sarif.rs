@@ -35,8 +35,7 @@ pub fn log(files: &[Checked], failures: &[String]) -> Value {
             results.push(result);
         }
     }
-    let rules: Vec<Value> =
-        rules.iter().map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}})).collect();
+    let rules: Vec<Value> = rules.iter().map(|(id, text)| rule(id, text)).collect();
     let notifications: Vec<Value> =
         failures.iter().map(|failure| json!({"level": "error", "message": message(failure)})).collect();
     json!({
@@ -50,6 +49,20 @@ pub fn log(files: &[Checked], failures: &[String]) -> Value {
             "results": results,
         }],
     })
+}
+
+/// GitHub's code scanning shows the full description and the help beside each alert.
+fn rule(id: &str, description: &str) -> Value {
+    let help = match id {
+        PROBLEM => "Mend the source or its flags. Until then, the results for this file may be incomplete.".into(),
+        _ => format!(
+            "If the message gives values that fail, or says that the check always does, mend the code or state what \
+             callers must meet with `//@ requires`. Otherwise the code may be right and the proof out of reach. The \
+             comment `// boundwise: ignore {id}` silences one line."
+        ),
+    };
+    let description = json!({"text": description});
+    json!({"id": id, "shortDescription": description, "fullDescription": description, "help": {"text": help}})
 }
 
 fn description(kind: CheckKind) -> &'static str {

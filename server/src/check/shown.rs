@@ -3,7 +3,9 @@
 
 use std::ops::Range;
 
-use boundwise_ide::{Finding, Note, Problem, Report, Severity, Text};
+use boundwise_ide::{Cause, Finding, Note, Problem, Report, Severity, Text};
+
+use crate::paths;
 
 pub const PROBLEM: &str = "problem";
 
@@ -18,6 +20,8 @@ pub struct Shown<'a> {
     pub range: Range<usize>,
     pub message: &'a str,
     pub notes: &'a [Note],
+    /// The fault is in a file of flags, which the message names, and the range means nothing.
+    pub is_in_flags: bool,
 }
 
 impl<'a> Shown<'a> {
@@ -39,13 +43,31 @@ impl<'a> Shown<'a> {
 impl<'a> From<&'a Finding> for Shown<'a> {
     fn from(finding: &'a Finding) -> Self {
         let Finding { kind, severity, function, range, message, notes, .. } = finding;
-        Self { kind: kind.name(), severity: *severity, function, range: range.clone(), message, notes }
+        Self {
+            kind: kind.name(),
+            severity: *severity,
+            function,
+            range: range.clone(),
+            message,
+            notes,
+            is_in_flags: false,
+        }
     }
 }
 
 impl<'a> From<&'a Problem> for Shown<'a> {
     fn from(problem: &'a Problem) -> Self {
-        let Problem { severity, range, message, .. } = problem;
-        Self { kind: PROBLEM, severity: *severity, function: "", range: range.clone(), message, notes: &[] }
+        let Problem { cause, severity, range, message } = problem;
+        let is_in_flags = *cause == Cause::Flags;
+        let message = if is_in_flags { paths::without_working_folder(message) } else { message };
+        Self {
+            kind: PROBLEM,
+            severity: *severity,
+            function: "",
+            range: range.clone(),
+            message,
+            notes: &[],
+            is_in_flags,
+        }
     }
 }

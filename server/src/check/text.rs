@@ -33,6 +33,9 @@ fn group<'a>(shown: &Shown<'a>, path: &'a str, text: &Text) -> Group<'a> {
         _ => Level::INFO,
     };
     let mut title = level.primary_title(harmless(shown.message));
+    if shown.is_in_flags {
+        return Group::with_title(title);
+    }
     if shown.kind != PROBLEM {
         title = title.id(shown.kind);
     }
