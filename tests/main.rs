@@ -10,6 +10,7 @@ mod incremental;
 mod markers;
 mod protocol;
 mod sarif;
+mod stored;
 mod support;
 mod whole_program;
 mod working_day;
