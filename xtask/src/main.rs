@@ -5,6 +5,7 @@ mod corpus;
 mod dist;
 mod grammar;
 mod install;
+mod notices;
 mod package;
 mod soundness;
 
@@ -26,11 +27,7 @@ enum Task {
         editor: Option<String>,
     },
     /// Write this platform's archive and .vsix to target/dist, and try both outside the checkout
-    Dist {
-        /// Also try `cargo install --git` from a clone of the last commit
-        #[arg(long)]
-        cargo_install: bool,
-    },
+    Dist(dist::Options),
     /// Measure the figures of docs/performance.md
     Bench(bench::Options),
     /// Test the claims of the analysis against runs of real projects, as docs/soundness.md describes
@@ -58,7 +55,7 @@ fn run(task: Task) -> Result<()> {
     shell.change_dir(Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("xtask is not inside the repository")?);
     match task {
         Task::Install { editor } => install::run(&shell, editor),
-        Task::Dist { cargo_install } => dist::run(&shell, cargo_install),
+        Task::Dist(options) => dist::run(&shell, &options),
         Task::Bench(options) => bench::run(&shell, &options),
         Task::Soundness(options) => soundness::run(&shell, &options),
         Task::Grammar { check } => grammar::run(&shell, check),

@@ -8,7 +8,11 @@ use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use xshell::{Shell, cmd};
 
+use crate::notices;
+
 pub const DIST_FOLDER: &str = "target/dist";
+const EXTENSION: &str = "editors/vscode";
+const OLDEST_NODE: u32 = 20;
 
 /// The name of this platform's packages, without an extension.
 pub fn name() -> String {
@@ -30,15 +34,31 @@ pub fn build_server(shell: &Shell) -> Result<PathBuf> {
     program.context("cargo built no program")
 }
 
-pub fn build_vsix(shell: &Shell) -> Result<PathBuf> {
-    let npm = script("npm").context("packaging the extension needs Node.js 20 or later, and npm is not on the PATH")?;
-    let server = build_server(shell)?;
-    let vsix = shell.current_dir().join(DIST_FOLDER).join(format!("{}.vsix", name()));
-    let _inside = shell.push_dir("editors/vscode");
+/// Checks for Node.js and installs what the packaging needs. It comes before the long build, so that it fails early.
+pub fn prepare_node(shell: &Shell) -> Result<()> {
+    let need = format!("packaging the extension needs Node.js {OLDEST_NODE} or later");
+    let npm = script("npm").with_context(|| format!("{need}, and npm is not on the PATH"))?;
+    let version = cmd!(shell, "node --version").read()?;
+    let major = version.trim_start_matches('v').split('.').next().and_then(|major| major.parse().ok());
+    ensure!(major >= Some(OLDEST_NODE), "{need}, and the one on the PATH is {version}");
+
+    let _inside = shell.push_dir(EXTENSION);
     let manifest: Value = serde_json::from_str(&shell.read_file("package.json")?)?;
     ensure!(manifest["version"] == env!("CARGO_PKG_VERSION"), "package.json and Cargo.toml give different versions");
-    cmd!(shell, "{npm} ci --no-audit --no-fund --loglevel=error").run()?;
-    cmd!(shell, "node package.mjs {server} {vsix}").run()?;
+    let modified = |path| shell.current_dir().join(path).metadata().and_then(|file| file.modified()).ok();
+    if modified("node_modules/.package-lock.json") <= modified("package-lock.json") {
+        cmd!(shell, "{npm} ci --no-audit --no-fund --loglevel=error").run()?;
+    }
+    Ok(())
+}
+
+/// Writes the .vsix into `folder`. [`prepare_node`] must have run.
+pub fn build_vsix(shell: &Shell, server: &Path, folder: &Path) -> Result<PathBuf> {
+    let vsix = shell.current_dir().join(folder).join(format!("{}.vsix", name()));
+    let notices = shell.create_temp_dir()?;
+    let notices = notices.path();
+    notices::write(shell, notices)?;
+    cmd!(shell, "node {EXTENSION}/package.mjs {server} {notices} {vsix}").run()?;
     Ok(vsix)
 }
 
