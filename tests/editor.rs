@@ -92,10 +92,16 @@ fn a_client_can_have_the_picture_beside_the_text() {
     let mut client = opened(&project, json!({"initializationOptions": {"pictureBesideText": true}}));
     let hover = client.hover("a.c", 18, 9);
     assert!(hover.starts_with("<table><tr><td>\n\n```text\ni ∈ [0, 50]\n"), "{hover}");
-    for part in ["```\n\n</td><td>\n\n![n against i](data:", "</table>\n\nWhy:"] {
+    for part in ["```\n\n</td><td><img alt=\"n against i\" src=\"data:", "</table>\n\nWhy:"] {
         assert_contains(&hover, part);
     }
     assert!(client.hover("a.c", 9, 6).starts_with("```text"), "a hover with no picture needs no table");
+
+    let name = "position_within_the_sliding_window";
+    client.open("b.c", &format!("int f(int {name}, int n) {{\n  if ({name} > n) return 0;\n  return {name};\n}}\n"));
+    client.report("b.c");
+    let wide = client.hover("b.c", 2, 10);
+    assert!(wide.starts_with("```text") && wide.contains("](data:"), "{wide}");
 }
 
 #[test]

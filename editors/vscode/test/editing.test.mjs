@@ -69,6 +69,14 @@ describe("editing", () => {
     await window.screenshot("picture", () => hasWholePicture("(low < high)", "low"));
   });
 
+  step("a hover with no diagnostic is wide enough for its picture", async () => {
+    await window.click("int span", "span");
+    await eventually(async () => {
+      await window.hover("return high + 1000", "high");
+      assert.equal(await window.shareOfPictureShown(), 1);
+    });
+  });
+
   step("the status bar counts proofs, and says where the flags came from", async () => {
     await eventually(async () => assert.match(await window.statusItem.innerText(), /boundwise: \d+\/\d+ proved/));
     await window.screenshot("status", async () => {

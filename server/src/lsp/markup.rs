@@ -1,8 +1,12 @@
 //! Text for hovers and tooltips, as Markdown or plain. Whatever comes from the user's source stays text.
 
+use std::collections::HashSet;
+
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use tower_lsp_server::ls_types::{MarkupContent, MarkupKind};
+
+use crate::terminal::harmless;
 
 pub struct Markup {
     is_markdown: bool,
@@ -24,29 +28,26 @@ impl Markup {
         self.blocks.push(format!("{fence}{language}\n{text}\n{fence}"));
     }
 
-    /// Adds nothing if there are no items.
+    /// Adds each distinct item once, and nothing if there are none.
     pub fn list(&mut self, title: &str, items: impl IntoIterator<Item = String>) {
-        let items: Vec<String> = items.into_iter().map(|item| format!("- {}", self.escape(&item))).collect();
+        let mut items: Vec<String> = items.into_iter().map(|item| format!("- {}", self.escape(&item))).collect();
+        let mut seen = HashSet::new();
+        items.retain(|item| seen.insert(item.clone()));
         if !items.is_empty() {
             self.blocks.push(format!("{}\n{}", self.escape(title), items.join("\n")));
         }
     }
 
     pub fn svg(&mut self, description: &str, svg: &str) {
-        self.blocks.push(format!(
-            "![{}](data:image/svg+xml;base64,{})",
-            self.escape(description),
-            STANDARD.encode(svg)
-        ));
+        self.blocks.push(format!("![{}]({})", self.escape(description), data_uri(svg)));
     }
 
     /// Puts the image to the right of all that was added before, which takes a table in HTML. The blank lines between
-    /// the blocks let the first cell stay Markdown.
+    /// the blocks let the first cell stay Markdown. The image is HTML too, as a paragraph would add its margins.
     pub fn svg_beside(&mut self, description: &str, svg: &str) {
+        let (description, source) = (escape_xml(description), data_uri(svg));
         self.blocks.insert(0, "<table><tr><td>".into());
-        self.blocks.push("</td><td>".into());
-        self.svg(description, svg);
-        self.blocks.push("</td></tr></table>".into());
+        self.blocks.push(format!("</td><td><img alt=\"{description}\" src=\"{source}\"></td></tr></table>"));
     }
 
     pub fn finish(self) -> MarkupContent {
@@ -75,9 +76,33 @@ impl Markup {
     }
 }
 
+fn data_uri(svg: &str) -> String {
+    format!("data:image/svg+xml;base64,{}", STANDARD.encode(svg))
+}
+
+/// For an element's text, or an attribute in double quotes.
+pub fn escape_xml(text: &str) -> String {
+    harmless(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn source_text_cannot_leave_the_description_of_an_image() {
+        let mut markup = Markup::new(true);
+        markup.svg_beside("p->a[\"x\"[0]]\n", "");
+        let html = markup.finish().value;
+        assert!(html.contains("<img alt=\"p-&gt;a[&quot;x&quot;[0]]␊\" src="), "{html}");
+    }
+
+    #[test]
+    fn a_list_does_not_repeat_itself() {
+        let mut markup = Markup::new(false);
+        markup.list("Why:", ["line 2: b", "line 1: a", "line 2: b"].map(String::from));
+        assert_eq!(markup.finish().value, "Why:\n- line 2: b\n- line 1: a");
+    }
 
     #[test]
     fn source_text_cannot_become_markup() {

@@ -8,11 +8,13 @@
 
 use std::fmt::Write;
 
-use boundwise_ide::{Picture, abridge};
+use boundwise_ide::Picture;
+
+use super::markup::escape_xml;
 
 /// The plot's size. Its top left corner is the origin of the image's coordinates.
-const WIDTH: f64 = 150.0;
-const HEIGHT: f64 = 80.0;
+const WIDTH: f64 = 140.0;
+const HEIGHT: f64 = 70.0;
 /// The room around the plot, and the baseline of the labels under it.
 const ABOVE: f64 = 5.0;
 const BEFORE: f64 = 20.0;
@@ -94,7 +96,7 @@ impl Canvas {
                 free = x + width_of(&text) / 2.0 + GAP;
             }
         }
-        let name = format!("→ {}", abridge(name, LONGEST_NAME));
+        let name = format!("→ {}", shortened(name));
         self.label([free.max(WIDTH) + GAP, BASELINE], Anchor::Start, &name, INK);
     }
 
@@ -112,7 +114,7 @@ impl Canvas {
                 }
             }
         }
-        let name = format!("{} ↑", abridge(name, LONGEST_NAME));
+        let name = format!("{} ↑", shortened(name));
         self.label([name_end, middle + 4.0], Anchor::End, &name, INK);
     }
 
@@ -124,7 +126,7 @@ impl Canvas {
         };
         let start = x - width_of(text) * share_before;
         (self.left, self.right) = (self.left.min(start), self.right.max(start + width_of(text)));
-        let text = escape(text);
+        let text = escape_xml(text);
         let _ = write!(self.body, "<text x='{x:.1}' y='{y:.1}' text-anchor='{anchor}' fill='{colour}'>{text}</text>");
     }
 
@@ -136,6 +138,14 @@ impl Canvas {
              viewBox='{left} -{ABOVE} {width} {height}' font-family='monospace' font-size='11'>{}</svg>",
             self.body
         )
+    }
+}
+
+/// Keeps the end, where two fields of one structure differ.
+fn shortened(name: &str) -> String {
+    match name.chars().count() {
+        count if count > LONGEST_NAME => ['…'].into_iter().chain(name.chars().skip(count + 1 - LONGEST_NAME)).collect(),
+        _ => name.into(),
     }
 }
 
@@ -236,10 +246,6 @@ fn clip(polygon: Vec<Point>, [a, b, c]: &HalfPlane) -> Vec<Point> {
     clipped
 }
 
-fn escape(text: &str) -> String {
-    crate::terminal::harmless(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -278,6 +284,7 @@ mod tests {
         let svg = svg(&Picture { x: name.into(), y: name.into(), region, failing: Vec::new() }).unwrap();
         let view = svg.split("viewBox='").nth(1).unwrap().split(' ').take(3).map(|number| number.parse().unwrap());
         let [left, _, width] = view.collect::<Vec<f64>>()[..] else { panic!("{svg}") };
+        assert!(svg.contains(">…indow_size_in_bytes ↑<"), "{svg}");
         let name = LETTER * LONGEST_NAME as f64;
         assert!(left < -name && left + width > WIDTH + name, "{svg}");
     }

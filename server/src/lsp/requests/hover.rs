@@ -15,6 +15,9 @@ use crate::lsp::session::Session;
 /// The name under which the service knows a hover that has a range.
 pub const ON_RANGE: &str = "boundwise/hover";
 
+/// A longer line would wrap beside the picture, so the picture goes below it.
+const LONGEST_BESIDE_PICTURE: usize = 36;
+
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
 pub struct RangeParams {
@@ -43,7 +46,8 @@ pub async fn handle(session: &Arc<Session>, uri: &Uri, range: Range) -> Result<O
         if let Some(region) = hover.picture.filter(|_| session.editor.images)
             && let Some(svg) = picture::svg(&region)
         {
-            let add = if session.editor.html_tables { Markup::svg_beside } else { Markup::svg };
+            let is_narrow = hover.lines.iter().all(|line| line.chars().count() <= LONGEST_BESIDE_PICTURE);
+            let add = if session.editor.html_tables && is_narrow { Markup::svg_beside } else { Markup::svg };
             add(&mut markup, &format!("{} against {}", region.y, region.x), &svg);
         }
         markup.list("Why:", hover.why.iter().map(|note| reason(note, mapping.text)));
