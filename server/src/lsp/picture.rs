@@ -55,9 +55,12 @@ pub fn svg(picture: &Picture) -> Option<String> {
 
     let mut canvas = Canvas::new();
     canvas.body += &outlined(&outline, POSSIBLE);
+    // A failure in any one of them is enough: `==` has one on each side of its line.
+    for plane in &failing {
+        canvas.body += &shaded(&placed(clip(frame.clone(), plane)), FAILING, 0.18);
+        canvas.body += &outlined(&placed(clip(possible.clone(), plane)), FAILING);
+    }
     if !failing.is_empty() {
-        canvas.body += &shaded(&placed(failing.iter().fold(frame, clip)), FAILING, 0.18);
-        canvas.body += &outlined(&placed(failing.iter().fold(possible, clip)), FAILING);
         canvas.label([WIDTH + GAP, HEIGHT / 2.0], Anchor::Start, LEGEND, FAILING);
     }
     canvas.x_axis(&picture.x, ticks(&corners, 0).into_iter().map(|value| (place([value, bottom])[0], value)));
@@ -260,6 +263,14 @@ mod tests {
         for part in [">0<", ">100<", " s-&gt;n<", "assert fails"] {
             assert!(svg.contains(part), "{part} is not in {svg}");
         }
+    }
+
+    #[test]
+    fn an_equality_fails_on_both_sides() {
+        let square = [[-1, 0, 0], [1, 0, 10], [0, -1, 0], [0, 1, 10]];
+        let svg = draw(&square, &[[1, -1, -1], [-1, 1, -1]]).unwrap();
+        assert_eq!(svg.matches(&format!("fill='{FAILING}' fill-opacity='0.4'")).count(), 2, "{svg}");
+        assert!(!svg.contains("points=''") && svg.matches(LEGEND).count() == 1, "{svg}");
     }
 
     #[test]
