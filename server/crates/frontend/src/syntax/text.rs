@@ -39,7 +39,7 @@ pub fn spelled(tokens: &[Token]) -> String {
         if space_before || (is_space_due && token.text() != ")") {
             text.push(' ');
         }
-        text.push_str(token.text());
+        text.push_str(if token.text() == "__boundwise_assert" { "assert" } else { token.text() });
         (after_operand, is_space_due) = (is_operand, space_after);
     }
     text
