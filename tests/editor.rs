@@ -38,7 +38,7 @@ fn a_hover_opens_with_the_value_and_says_why() {
     let project = Project::new(&[]);
     let hover = opened(&project, json!({})).hover("a.c", 18, 9);
     assert!(hover.starts_with("```text\ni ∈ [0, 50]\n"), "{hover}");
-    for part in ["i ≤ n", "Why:\n- line 18: "] {
+    for part in ["i ≤ n", "Why:\n- line 18, `i < 0`: "] {
         assert_contains(&hover, part);
     }
 }
@@ -62,6 +62,61 @@ fn a_hover_on_a_macro_argument_covers_all_its_uses() {
     let mut client = opened(&project, json!({}));
     assert_contains(&client.hover("a.c", 13, 16), "low ∈ [0, 255]");
     assert!(!client.hover("a.c", 13, 9).contains("200) ∈ [0, 1]"), "a part of the body is taken for the whole");
+}
+
+/// The hover on the first `word` of a statement, in a function where `n` is from 0 to 30.
+fn hover_in(statement: &str, word: &str) -> String {
+    let start = "#include <string.h>
+#define ZERO(to, size) memset(to, 0, size)
+#define TWICE(a) ((a) * 2)
+#define SAME(a) a
+void f(char *p, int n, unsigned flags, unsigned char c) {
+  if (n < 0 || n > 30) return;
+";
+    let project = Project::new(&[]);
+    let mut client = Client::start(&project);
+    client.open("a.c", &format!("{start}{statement}\n}}\n"));
+    client.report("a.c");
+    client.hover("a.c", 6, statement.find(word).unwrap())
+}
+
+#[test]
+fn a_hover_gives_no_value_that_its_text_does_not_have() {
+    let silent = [
+        ("ZERO(p + 1, (unsigned)n);", "ZERO"),
+        ("memset(p + 1, 0, n);", "memset"),
+        ("*p = n++;", "++"),
+        ("c += n;", "+="),
+        ("c = flags ? n + 300 : 400;", "?"),
+        ("n = 2 * SAME(n + 1);", "*"),
+    ];
+    for (statement, word) in silent {
+        assert_eq!(hover_in(statement, word), "", "{statement}");
+    }
+    assert_contains(&hover_in("ZERO(p + 1, (unsigned)n);", "unsigned"), "(unsigned)n ∈ [0, 30]");
+    assert_contains(&hover_in("n = TWICE(n + 1) + 1;", "TWICE"), "\nTWICE(n + 1) ∈ [2, 62]");
+}
+
+#[test]
+fn only_masks_are_in_hex() {
+    assert!(!hover_in("p[n] = flags & 0x7f;", "n").contains("0x"));
+    assert_contains(&hover_in("flags |= n;", "n"), "n ∈ [0x0, 0x1e]");
+}
+
+#[test]
+fn why_quotes_each_place_and_leaves_out_the_hovered_statement() {
+    assert_contains(&hover_in("int half = flags >> 2; n = half;", "half;"), "line 7, `flags >> 2`");
+    let own = hover_in("int half = flags >> 3;", "half");
+    assert!(own.contains("half ∈ [0, 536870911]") && !own.contains("Why"), "{own}");
+}
+
+#[test]
+fn an_assert_within_an_assert_keeps_its_name() {
+    let project = Project::new(&[]);
+    let mut client = Client::start(&project);
+    let macros = "#define CHECKED(n) (assert(n != 9), n)\n#define POSITIVE(n) assert(CHECKED(n) > 0)\n";
+    client.open("a.c", &format!("#include <assert.h>\n{macros}void f(int n) {{ POSITIVE(n); }}\n"));
+    assert_contains(&client.report("a.c").to_string(), "`(assert(n != 9), n) > 0`");
 }
 
 #[test]

@@ -10,8 +10,9 @@ use boundwise_frontend::Definition;
 use boundwise_ir::Span;
 use boundwise_preprocess::TokenKind;
 
+use crate::expression::Expression;
 use crate::snapshot::{Function, bytes, contains};
-use crate::{Note, Snapshot, abridge};
+use crate::{Location, Note, Snapshot, abridge};
 
 const LONGEST_EXPRESSION: usize = 60;
 
@@ -82,7 +83,7 @@ impl Snapshot {
         let placed = views.hovers.iter().map(|hover| (bytes(function.definition.locate(hover.span)), hover));
         let mut around: Vec<_> = placed.filter(|(place, _)| contains(place, range)).collect();
         around.sort_by_key(|(place, hover)| (place.len(), hover.name.is_none()));
-        let is_visible = |hover: &analysis::Hover| is_verbatim(function.definition, hover.span);
+        let is_visible = |hover: &analysis::Hover| self.is_visible(function.definition, hover);
         let (place, first) = around.iter().find(|(_, hover)| is_visible(hover))?.clone();
         let is_copy = |(other_place, other): &&(Range<usize>, &analysis::Hover)| {
             *other_place == place && other.name == first.name && other.span != first.span && is_visible(other)
@@ -108,15 +109,59 @@ impl Snapshot {
         }];
         let facts = first.facts.iter().filter(|fact| copies.iter().all(|copy| copy.facts.contains(fact)));
         lines.extend(facts.map(|fact| fact.text.clone()));
-        if !lines.iter().any(|line| line.contains("0x"))
-            && works_on_bits(&self.text.line(self.text.line_of(place.start)))
-        {
+        let is_mask = |hover: &analysis::Hover| Expression::new(function.definition, hover.span).is_mask();
+        if !lines[1..].iter().any(|line| line.contains("0x")) && copies.iter().copied().chain([first]).any(is_mask) {
             lines.extend(bounds.and_then(in_hex).map(|value| format!("{name} {value}")));
         }
-        let why = if is_uniform { self.notes(function, &first.why) } else { Vec::new() };
+        let mut why = if is_uniform { self.notes(function, &first.why) } else { Vec::new() };
+        why.retain(|note| !self.is_plain_to_see(note, &place));
         let picture = first.picture.clone().filter(|_| is_uniform);
         Some(Hover { range: place, lines, contract: Vec::new(), why, picture })
     }
+
+    /// Whether the text at a hover's place has the hover's value.
+    fn is_visible(&self, definition: Definition, hover: &analysis::Hover) -> bool {
+        if hover.name.is_some() {
+            return is_verbatim(definition, hover.span);
+        }
+        let place = definition.locate(hover.span);
+        // Of `2 * SAME(n)`, the last parenthesis leaves no token.
+        let is_cut = place.in_macro && {
+            let text = self.text.slice(bytes(place));
+            text.matches('(').count() != text.matches(')').count()
+        };
+        !is_cut
+            && Expression::new(definition, hover.span).is_operation()
+            && is_verbatim(definition, with_parentheses_of_macros(definition, hover.span))
+    }
+
+    /// Whether a note points at just the hovered text, or at all that is assigned to it there.
+    fn is_plain_to_see(&self, note: &Note, hovered: &Range<usize>) -> bool {
+        let Location::Here(range) = &note.location else { return false };
+        let is_assigned = || {
+            let is_last = self.text.slice(range.end..range.end + 1).starts_with([';', ',', ')']);
+            is_last && self.text.slice(hovered.end..range.start).trim() == "="
+        };
+        range == hovered || is_assigned()
+    }
+}
+
+/// A macro's body is commonly in parentheses, which are no part of its span.
+fn with_parentheses_of_macros(definition: Definition, mut span: Span) -> Span {
+    let is = |at: u32, text: &str| {
+        definition
+            .tokens(Span { start: at, end: at + 1 })
+            .any(|token| token.is_from_macro_body() && token.text() == text)
+    };
+    let place = definition.locate(span).range;
+    while span.start > 0 && is(span.start - 1, "(") && is(span.end, ")") {
+        let wider = Span { start: span.start - 1, end: span.end + 1 };
+        if definition.locate(wider).range != place {
+            break;
+        }
+        span = wider;
+    }
+    span
 }
 
 /// Whether the text at a span's place expands to just that span, with nothing from elsewhere and nothing left over.
@@ -130,11 +175,6 @@ pub(crate) fn is_verbatim(definition: Definition, span: Span) -> bool {
     (span.start..span.end).all(lies_there)
         && !lies_there(span.end)
         && !span.start.checked_sub(1).is_some_and(lies_there)
-}
-
-fn works_on_bits(line: &str) -> bool {
-    let line = line.replace("&&", "").replace("||", "");
-    ["0x", "0X", "<<", ">>", "& ", "&=", "|", "^", "~"].iter().any(|sign| line.contains(sign))
 }
 
 fn in_hex((low, high): (i128, i128)) -> Option<String> {

@@ -6,6 +6,7 @@
 mod annotate;
 mod checked;
 mod document;
+mod expression;
 mod findings;
 mod fixes;
 mod hints;

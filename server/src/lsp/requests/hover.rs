@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use boundwise_ide::{Location, Note, Text};
+use boundwise_ide::{Location, Note, Text, abridge};
 use serde::Deserialize;
 use tower_lsp_server::jsonrpc::{Request, Result};
 use tower_lsp_server::ls_types::{Hover, HoverContents, Range, TextDocumentIdentifier, Uri};
@@ -17,6 +17,7 @@ pub const ON_RANGE: &str = "boundwise/hover";
 
 /// A longer line would wrap beside the picture, so the picture goes below it.
 const LONGEST_BESIDE_PICTURE: usize = 36;
+const LONGEST_QUOTE: usize = 32;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -58,7 +59,10 @@ pub async fn handle(session: &Arc<Session>, uri: &Uri, range: Range) -> Result<O
 
 fn reason(note: &Note, text: &Text) -> String {
     match &note.location {
-        Location::Here(range) => format!("line {}: {}", text.line_of(range.start) + 1, note.text),
+        Location::Here(range) => {
+            let quote = abridge(&text.slice(range.clone()), LONGEST_QUOTE);
+            format!("line {}, `{quote}`: {}", text.line_of(range.start) + 1, note.text)
+        }
         Location::File(path, position) => {
             format!("{}:{}: {}", path.file_name().unwrap_or_default().display(), position.line + 1, note.text)
         }

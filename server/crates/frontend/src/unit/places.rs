@@ -127,6 +127,13 @@ impl<'a> Definition<'a> {
         if location.file == name.file { location } else { Location { written: false, in_macro: true, ..name } }
     }
 
+    /// After expansion. What a span has beyond the function's end gives none.
+    pub fn tokens(self, span: Span) -> impl Iterator<Item = Token> + 'a {
+        let Range { start, end } = self.version.tokens_of(self.item());
+        let index = |offset: u32| start.saturating_add(offset).min(end);
+        self.version.preprocessed.tokens(index(span.start)..index(span.end))
+    }
+
     /// While this stays the same, so do the function's text and the place of each span, counted from the start of
     /// [`Self::whole`]. It holds within one process.
     pub fn text_key(self) -> Fingerprint {
