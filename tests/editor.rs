@@ -108,6 +108,8 @@ fn why_quotes_each_place_and_leaves_out_the_hovered_statement() {
     assert_contains(&hover_in("int half = flags >> 2; n = half;", "half;"), "line 7, `flags >> 2`");
     let own = hover_in("int half = flags >> 3;", "half");
     assert!(own.contains("half ∈ [0, 536870911]") && !own.contains("Why"), "{own}");
+    let updated = hover_in("flags |= 2;", "flags");
+    assert!(updated.contains("flags ∈ [2, ") && !updated.contains("Why"), "{updated}");
 }
 
 #[test]
@@ -117,6 +119,23 @@ fn an_assert_within_an_assert_keeps_its_name() {
     let macros = "#define CHECKED(n) (assert(n != 9), n)\n#define POSITIVE(n) assert(CHECKED(n) > 0)\n";
     client.open("a.c", &format!("#include <assert.h>\n{macros}void f(int n) {{ POSITIVE(n); }}\n"));
     assert_contains(&client.report("a.c").to_string(), "`(assert(n != 9), n) > 0`");
+}
+
+#[test]
+fn an_assert_from_a_macro_loses_only_its_idle_parentheses() {
+    let project = Project::new(&[]);
+    let mut client = Client::start(&project);
+    let source = "#include <assert.h>
+typedef long wide;
+struct cell { int tag; };
+int kind(int);
+#define TAG(c) ((c)->tag)
+#define LOW(t) (((t) & (15)))
+#define CHECK(c, n) assert(LOW(TAG(c)) * ((n) / 2 + 1) == (wide)-kind(n))
+void f(struct cell *cell, int n) { CHECK(cell, n); }
+";
+    client.open("a.c", source);
+    assert_contains(&client.report("a.c").to_string(), "`(cell->tag & 15) * (n / 2 + 1) == (wide) - kind(n)`");
 }
 
 #[test]

@@ -135,14 +135,19 @@ impl Snapshot {
             && is_verbatim(definition, with_parentheses_of_macros(definition, hover.span))
     }
 
-    /// Whether a note points at just the hovered text, or at all that is assigned to it there.
+    /// Whether a note points at just the hovered text, at all that is assigned to it there, or at its update.
     fn is_plain_to_see(&self, note: &Note, hovered: &Range<usize>) -> bool {
         let Location::Here(range) = &note.location else { return false };
         let is_assigned = || {
             let is_last = self.text.slice(range.end..range.end + 1).starts_with([';', ',', ')']);
             is_last && self.text.slice(hovered.end..range.start).trim() == "="
         };
-        range == hovered || is_assigned()
+        let is_update = || {
+            let rest = self.text.slice(hovered.end..range.end);
+            let operator = rest.split_once('=').map_or(rest.trim(), |(operator, _)| operator.trim());
+            ["+", "-", "*", "/", "%", "&", "|", "^", "<<", ">>", "++", "--"].contains(&operator)
+        };
+        range == hovered || is_assigned() || range.start == hovered.start && is_update()
     }
 }
 

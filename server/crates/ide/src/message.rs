@@ -29,7 +29,10 @@ fn open(check: &Check, detail: &Detail) -> String {
     let mut message = match (check.verdict, check.kind.is_claim()) {
         (_, true) if detail.is_trap => format!("cannot prove that this assert of {claim} is never reached"),
         (Verdict::Fails, true) => format!("{claim} is always false"),
-        (Verdict::Fails, false) => format!("it is never true that {goal}"),
+        (Verdict::Fails, false) => match goal.rsplit_once(" is not ") {
+            Some((subject, value)) => format!("{subject} is always {value}"),
+            None => format!("it is never true that {goal}"),
+        },
         (_, true) => format!("cannot prove {claim}"),
         (_, false) => format!("cannot prove that {goal}"),
     };
@@ -92,6 +95,12 @@ mod tests {
             message(CheckKind::Assert, Verdict::Unproved, detail),
             "cannot prove `i == n`: here n ≤ i; fails when n = -1; add `//@ requires n >= 0;`"
         );
+    }
+
+    #[test]
+    fn a_sure_failure_is_no_double_negative() {
+        let detail = Detail { goal: "`p` is not null".into(), ..Detail::default() };
+        assert_eq!(message(CheckKind::NullDereference, Verdict::Fails, detail), "`p` is always null");
     }
 
     #[test]

@@ -15,7 +15,7 @@ pub fn as_written(unit: &Unit, around: Token, tokens: &[Token]) -> Arc<str> {
     let written = (tokens.iter().all(|token| is_inside(token) && is_own_text(token)))
         .then(|| without_comments(&unit.text(first.file).slice(first.start..last.end)))
         .filter(|text| is_balanced(text));
-    let mut text = written.unwrap_or_else(|| spelled(tokens));
+    let mut text = written.unwrap_or_else(|| spelled(&without_idle_parentheses(tokens)));
     if let Some((cut, _)) = text.char_indices().nth(LONGEST) {
         text.replace_range(cut.., "…");
     }
@@ -43,6 +43,38 @@ pub fn spelled(tokens: &[Token]) -> String {
         (after_operand, is_space_due) = (is_operand, space_after);
     }
     text
+}
+
+/// Macros put each argument in parentheses. Those around other parentheses, or around a name and its members, can go.
+fn without_idle_parentheses(tokens: &[Token]) -> Vec<Token> {
+    let (mut kept, mut open) = (Vec::<Token>::new(), Vec::new());
+    let mut last_group = 0..0;
+    for (at, &token) in tokens.iter().enumerate() {
+        open.extend((token.text() == "(").then_some(kept.len()));
+        if let Some(start) = open.pop_if(|_| token.text() == ")") {
+            let is_word = |token: &Token| token.kind() != TokenKind::Punctuator;
+            let may_be_call =
+                kept[..start].last().is_some_and(|last| is_word(last) || [")", "]"].contains(&last.text()));
+            let starts_operand =
+                |next: &Token| is_word(next) || "( { & * + - ~ ! ++ --".split(' ').any(|sign| sign == next.text());
+            let is_idle = match &kept[start + 1..] {
+                // It may be a cast.
+                [only] => only.kind() == TokenKind::Number || !tokens.get(at + 1).is_some_and(starts_operand),
+                [_, link, _, ..] if ["->", "."].contains(&link.text()) => {
+                    kept[start + 1..].iter().all(|token| is_word(token) || ["->", "."].contains(&token.text()))
+                }
+                _ => last_group == (start + 1..kept.len()),
+            };
+            if is_idle && !may_be_call {
+                kept.remove(start);
+                last_group = start..kept.len();
+                continue;
+            }
+            last_group = start..kept.len() + 1;
+        }
+        kept.push(token);
+    }
+    kept
 }
 
 fn is_balanced(text: &str) -> bool {
