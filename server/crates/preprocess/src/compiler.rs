@@ -13,7 +13,7 @@ use std::{env, fs};
 
 use rustc_hash::FxBuildHasher;
 
-use crate::files::read_bytes;
+use crate::files::{HAS_DISK, read_bytes};
 use crate::{Architecture, Flags, Target, normalize_path};
 
 /// The variables that change the compiler's answer.
@@ -32,7 +32,7 @@ pub(crate) fn for_flags(flags: &Flags) -> Option<&'static Compiler> {
         LazyLock::new(|| Compiler::find(&env::var_os("PATH")?, cache_folder().as_deref()));
     let host = Target::host();
     let is_host = (flags.target.architecture, flags.target.system) == (host.architecture, host.system);
-    if is_host && !flags.builtin_headers && !flags.microsoft { SYSTEM.as_ref() } else { None }
+    if HAS_DISK && is_host && !flags.builtin_headers && !flags.microsoft { SYSTEM.as_ref() } else { None }
 }
 
 fn cache_folder() -> Option<PathBuf> {

@@ -7,6 +7,7 @@ use boundwise_ir::CheckKind;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
 use toml_edit::{Array, Document, DocumentMut, Item, TableLike};
 
+use crate::files::is_folder;
 use crate::flags::split_command;
 use crate::{FlagProblem, Severity, Target, Text, normalize_path};
 
@@ -72,7 +73,7 @@ impl Config {
         self.excluded.as_ref().is_some_and(|patterns| {
             let path = normalize_path(path);
             let inside = path.strip_prefix(patterns.path()).ok().filter(|inside| !inside.as_os_str().is_empty());
-            inside.is_some_and(|inside| patterns.matched_path_or_any_parents(inside, path.is_dir()).is_ignore())
+            inside.is_some_and(|inside| patterns.matched_path_or_any_parents(inside, is_folder(&path)).is_ignore())
         })
     }
 

@@ -16,6 +16,9 @@ use crate::limits::{FILE_SIZE, Limit};
 use crate::source::Header;
 use crate::{Encoding, Text};
 
+/// A fuzzed build sees overlays alone: no path that it makes up is asked of the machine, and no compiler is run.
+pub(crate) const HAS_DISK: bool = !cfg!(fuzzing);
+
 /// Bytes of headers and their tokens that are kept between runs.
 const CACHE_CAPACITY: usize = 128 << 20;
 
@@ -176,11 +179,18 @@ impl HeaderCache {
 }
 
 fn regular_file(path: &Path) -> Result<fs::Metadata, ReadError> {
+    if !HAS_DISK {
+        return Err(ReadError::NotFound);
+    }
     match fs::metadata(path)? {
         metadata if metadata.is_file() => Ok(metadata),
         metadata if metadata.is_dir() => Err(ReadError::Folder),
         _ => Err(ReadError::NotRegular),
     }
+}
+
+pub(crate) fn is_folder(path: &Path) -> bool {
+    matches!(regular_file(path), Err(ReadError::Folder))
 }
 
 /// An editor saves a buffer in the encoding that the file had, and that decides the bytes of its strings.
@@ -222,7 +232,7 @@ pub fn normalize_path(path: &Path) -> PathBuf {
             Component::CurDir => {}
             Component::ParentDir => {
                 // The parent of a link is that of its target.
-                if normal.is_symlink() {
+                if HAS_DISK && normal.is_symlink() {
                     normal = resolve_links(&normal);
                 }
                 normal.pop();
@@ -235,6 +245,9 @@ pub fn normalize_path(path: &Path) -> PathBuf {
 
 /// Resolves symbolic links, also in the folder of a file that does not exist.
 pub(crate) fn resolve_links(path: &Path) -> PathBuf {
+    if !HAS_DISK {
+        return path.to_owned();
+    }
     let through_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize().ok().or_else(through_folder).unwrap_or_else(|| path.to_owned())
 }

@@ -75,7 +75,7 @@ impl Projects {
         named: Option<PathBuf>,
         setup: &mut Setup,
     ) -> Option<Arc<Database>> {
-        let named = named.map(|path| if path.is_file() { path } else { path.join(DATABASE) });
+        let named = named.map(|path| if files.stamp(&path).is_ok() { path } else { path.join(DATABASE) });
         if let Some(path) = &named
             && let Err(error) = files.stamp(path)
         {

@@ -1,30 +1,7 @@
-use std::ops::Range;
+use boundwise_preprocess::{Edited, Files, NeedsFullRun, Splice, Token};
 
-use boundwise_preprocess::{Edited, FileId, Files, NeedsFullRun, Splice, Token, Unit, preprocess_text};
-
+use crate::rules::checked_edit;
 use crate::support::*;
-
-/// Makes the edit and, if it is followed in place, holds the result against a full run.
-#[track_caller]
-pub fn checked_edit(old: &Unit, range: Range<u32>, replacement: &str) -> Result<Edited, NeedsFullRun> {
-    let edited = old.edit(range.clone(), replacement)?;
-    let (new, text) = (&edited.unit, edited.unit.text(FileId::MAIN));
-    let fresh = preprocess_text(&Files::default(), &old.file(FileId::MAIN).path, text, old.flags());
-    let context =
-        || format!("after {range:?} became {replacement:?} in {:?}", old.text(FileId::MAIN).rope().to_string());
-    assert!(tokens(new) == tokens(&fresh), "the tokens differ {}", context());
-    assert_eq!(new.problems(), fresh.problems(), "{}", context());
-    for offset in (0..=text.len()).step_by(text.len() as usize / 20 + 1) {
-        assert_eq!(new.macro_use_at(offset), fresh.macro_use_at(offset), "{}", context());
-        assert_eq!(new.tokens_at(offset), fresh.tokens_at(offset), "{}", context());
-    }
-    let mut spliced: Vec<_> = tokens(old).into_iter().map(Token::shape).collect();
-    for Splice { old, new: range } in edited.splices.iter().rev() {
-        spliced.splice(old.start as usize..old.end as usize, new.tokens(range.clone()).map(Token::shape));
-    }
-    assert!(spliced.into_iter().eq(tokens(new).into_iter().map(Token::shape)), "the splices are wrong {}", context());
-    Ok(edited)
-}
 
 /// Replaces the first `old` in a long file with `body` in its middle, and gives the new tokens of each splice.
 #[track_caller]
@@ -32,7 +9,8 @@ fn replace(body: &str, old: &str, new: &str) -> Result<Vec<String>, NeedsFullRun
     let filler = "int f(void) {\n  return 0;\n}\n".repeat(100);
     let source = format!("#include <assert.h>\n#define N 4\n{filler}{body}\n{filler}int last = __LINE__;\n");
     let start = source.find(old).unwrap() as u32;
-    let Edited { unit, splices } = checked_edit(&unit(&source), start..start + old.len() as u32, new)?;
+    let Edited { unit, splices } =
+        checked_edit(&Files::default(), &unit(&source), start..start + old.len() as u32, new)?;
     let spell = |splice: Splice| unit.tokens(splice.new).map(Token::text).collect::<Vec<_>>().join(" ");
     Ok(splices.into_iter().map(spell).collect())
 }

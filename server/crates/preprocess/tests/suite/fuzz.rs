@@ -3,10 +3,10 @@
 
 use std::ops::Range;
 
-use boundwise_preprocess::{Config, FileId, Files, Text, TokenKind, Unit, preprocess, preprocess_text};
+use boundwise_preprocess::{Config, FileId, Files, Text, preprocess, preprocess_text};
 use fastrand::Rng;
 
-use crate::edits::checked_edit;
+use crate::rules::{assert_well_formed, checked_edit};
 use crate::support::*;
 
 const C_PIECES: &str = "(|)|,|;|{|}|\n}\n|\n|\r|\r\n| |\\|\\\n|\"|'|#|##|%:|<%|/*|*/|//|/*@ |//@ |@|..|\\result|é|≤|\\u00e9|\0|??/|\
@@ -54,29 +54,6 @@ fn mutated(rng: &mut Rng, text: &str, pieces: &str, most: usize) -> String {
     text
 }
 
-/// What the front end counts on.
-fn assert_well_formed(unit: &Unit) {
-    let mut in_annotation = false;
-    for token in tokens(unit) {
-        let text = unit.text(token.file);
-        assert!(token.start <= token.end && token.end <= text.len() && !token.text().is_empty(), "{token:?}");
-        match token.kind() {
-            TokenKind::AnnotationBegin => assert!(!std::mem::replace(&mut in_annotation, true)),
-            TokenKind::AnnotationEnd => assert!(std::mem::replace(&mut in_annotation, false)),
-            TokenKind::Number | TokenKind::String if !token.is_from_macro_body() => {
-                let written = text.slice(token.range());
-                assert!(written == token.text() || written.contains('\\'), "{token:?} stands at {written:?}");
-            }
-            _ => {}
-        }
-    }
-    assert!(!in_annotation);
-    let length = unit.text(FileId::MAIN).len();
-    assert!(
-        unit.problems().iter().all(|problem| problem.range.start <= problem.range.end && problem.range.end <= length)
-    );
-}
-
 #[test]
 fn any_text_gives_a_well_formed_unit() {
     for_each_round(1000, |rng| {
@@ -94,7 +71,7 @@ fn any_run_of_edits_equals_a_full_run() {
         for _ in 0..12 {
             let (range, replacement) = mutation(rng, &text, C_PIECES);
             text.replace_range(range.clone(), &replacement);
-            let edited = checked_edit(&unit, range.start as u32..range.end as u32, &replacement);
+            let edited = checked_edit(&Files::default(), &unit, range.start as u32..range.end as u32, &replacement);
             (followed, made) = (followed + u32::from(edited.is_ok()), made + 1);
             let full_run =
                 || preprocess_text(&Files::default(), &unit.file(FileId::MAIN).path, &Text::new(&text), unit.flags());

@@ -12,6 +12,7 @@ mod fuzz;
 mod includes;
 mod limits;
 mod macros;
+mod rules;
 mod source_map;
 mod support;
 mod targets;

@@ -6,6 +6,8 @@ use boundwise_preprocess::{
     FileId, Files, Flags, Projects, Settings, Setup, Text, Token, Unit, preprocess, preprocess_text,
 };
 
+pub use crate::rules::tokens;
+
 /// With the built-in headers, so that no answer depends on the machine.
 pub fn flags(arguments: &[&str], directory: &Path) -> Arc<Flags> {
     Arc::new(Flags::from_arguments(&[&["--target=x86_64-linux", "-nostdinc"], arguments].concat(), directory))
@@ -18,10 +20,6 @@ pub fn unit_with(source: &str, arguments: &[&str]) -> Unit {
 
 pub fn unit(source: &str) -> Unit {
     unit_with(source, &[])
-}
-
-pub fn tokens(unit: &Unit) -> Vec<Token> {
-    unit.tokens(0..unit.token_count()).collect()
 }
 
 /// The tokens of all but system headers, with one space between them.
