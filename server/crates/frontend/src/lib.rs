@@ -16,8 +16,7 @@ mod typed;
 mod types;
 mod unit;
 
-pub use boundwise_preprocess::Severity;
-pub use problem::{Problem, ProblemKind};
+pub use boundwise_preprocess::{Problem, ProblemKind, Severity};
 pub use syntax::annotation::Clause;
 pub use syntax::{Field, Kind, Node};
 pub use unit::{Definition, Location, Syntax, Unit, Work};

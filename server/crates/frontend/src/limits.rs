@@ -6,8 +6,6 @@ pub const NESTING: usize = 20_000;
 pub const ITEM_TOKENS: usize = 4_000_000;
 /// Values in one initialiser, with ranges such as `[0 ... 9]` spelled out.
 pub const INITIAL_VALUES: usize = 2_000_000;
-/// Problems listed for one unit, beside those of the preprocessor.
-pub const PROBLEMS: usize = 100;
 
 /// Runs one level of a recursion whose depth the input decides, on a new piece of stack if need be.
 #[inline]

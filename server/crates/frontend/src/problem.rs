@@ -1,35 +1,9 @@
 //! What the front end has to say about its input.
 
-use std::ops::Range;
-
 use boundwise_ir::Span;
-use boundwise_preprocess::Severity;
+use boundwise_preprocess::{ProblemKind, Severity};
 
 use crate::limits;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Problem {
-    pub severity: Severity,
-    pub kind: ProblemKind,
-    /// Bytes of the main file. A problem in a header stands at the `#include` that leads to it, and its message names
-    /// the header and the line.
-    pub range: Range<u32>,
-    pub message: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum ProblemKind {
-    /// A fault of syntax or of types, which a compiler reports too.
-    Syntax,
-    /// The header's name as written, without its quotes or brackets.
-    MissingInclude(String),
-    /// A type or name with no declaration, which flags may mend.
-    Undeclared,
-    /// A mistake in an annotation, or ACSL outside the subset.
-    Annotation,
-    Limit,
-    Other,
-}
 
 /// A problem within one item. It holds no absolute position, so it is kept while the item moves.
 #[derive(Clone, Debug)]

@@ -25,7 +25,7 @@ mod unit;
 pub use config::Config;
 pub use files::{Files, ReadError, normalize_path};
 pub use flags::{FlagProblem, Flags, MacroFlag, Origin, Projects, Settings, Setup, Standard};
-pub use problem::{Problem, ProblemKind, Severity};
+pub use problem::{Problem, ProblemKind, Severity, shortened};
 pub use source::SourceFile;
 pub use spelling::Spelling;
 pub use target::{Architecture, BitFieldStyle, Layout, System, Target, UnknownTarget};

@@ -16,7 +16,7 @@ pub(crate) const BYTES_PER_TOKEN: usize = 32;
 pub const SPELLED_BYTES: usize = 64 << 20;
 /// Macro calls within the arguments of macro calls, and operators within operators in an `#if`.
 pub const NESTING: usize = 256;
-/// Problems listed for one unit.
+/// Problems listed for one unit, by the preprocessor and again by the front end.
 pub const PROBLEMS: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

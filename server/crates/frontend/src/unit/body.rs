@@ -9,8 +9,9 @@ use boundwise_preprocess::{self as preprocess, Token};
 use bumpalo::Bump;
 
 use super::{Frame, Head, Work};
+use crate::ProblemKind;
 use crate::check::Checker;
-use crate::problem::{Fault, ProblemKind};
+use crate::problem::Fault;
 use crate::syntax::outline::outline;
 use crate::syntax::parse::{Failure, Kept, parse_definition};
 use crate::syntax::{Parsed, Source, Word};

@@ -1,15 +1,11 @@
 //! Gives the faults of the items their places, and lists them with the preprocessor's problems.
 
-use boundwise_preprocess::{self as preprocess, FileId, Severity};
+use boundwise_preprocess::{FileId, Problem, ProblemKind, Severity, shortened};
 use rustc_hash::FxHashSet;
 
 use super::Unit;
-use crate::limits::PROBLEMS;
-use crate::problem::{Fault, Problem, ProblemKind};
+use crate::problem::Fault;
 use crate::statics::ItemId;
-
-/// A message quotes the user's names, which may be of any length.
-const LONGEST_MESSAGE: usize = 400;
 
 impl Unit {
     /// Those of the preprocessor too, in order of place.
@@ -26,13 +22,8 @@ impl Unit {
         let mut undeclared = FxHashSet::default();
         faults.retain(|(_, fault)| fault.kind != ProblemKind::Undeclared || undeclared.insert(&fault.message));
         faults.dedup_by_key(|&mut (item, fault)| (item, fault.span, &fault.message));
-        let mut problems: Vec<_> =
-            faults.into_iter().filter_map(|(item, fault)| self.placed(item, fault)).take(PROBLEMS + 1).collect();
-        if let Some(excess) = problems.get_mut(PROBLEMS) {
-            (excess.severity, excess.kind) = (Severity::Warning, ProblemKind::Other);
-            excess.message = format!("problems from here on are not listed: the limit is {PROBLEMS}");
-        }
-        problems.extend(version.preprocessed.problems().into_iter().map(from_preprocessor));
+        let mut problems = Problem::listed(faults.into_iter().filter_map(|(item, fault)| self.placed(item, fault)));
+        problems.extend(version.preprocessed.problems());
         problems.sort_by_key(|problem| (problem.range.start, problem.range.end));
         problems
     }
@@ -44,11 +35,8 @@ impl Unit {
             severity: fault.severity,
             kind: fault.kind.clone(),
             range: location.range,
-            message: fault.message.clone(),
+            message: shortened(&fault.message),
         };
-        if let Some((cut, _)) = problem.message.char_indices().nth(LONGEST_MESSAGE) {
-            problem.message.replace_range(cut.., "…");
-        }
         if location.file != FileId::MAIN {
             let name = preprocessed.file(location.file).path.file_name().unwrap_or_default().display();
             let line = preprocessed.text(location.file).position(problem.range.start).line;
@@ -57,14 +45,4 @@ impl Unit {
         }
         (location.file == FileId::MAIN || fault.severity > Severity::Info).then_some(problem)
     }
-}
-
-fn from_preprocessor(problem: preprocess::Problem) -> Problem {
-    let kind = match problem.kind {
-        preprocess::ProblemKind::MissingInclude(name) => ProblemKind::MissingInclude(name),
-        preprocess::ProblemKind::Limit => ProblemKind::Limit,
-        preprocess::ProblemKind::Syntax => ProblemKind::Syntax,
-        preprocess::ProblemKind::Other => ProblemKind::Other,
-    };
-    Problem { severity: problem.severity, kind, range: problem.range, message: problem.message }
 }

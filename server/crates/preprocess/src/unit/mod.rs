@@ -14,11 +14,7 @@ pub(crate) use self::chunk::{Chunk, State};
 pub use self::edit::{Edited, NeedsFullRun, Splice};
 use crate::engine::{self, Record};
 use crate::files::{resolve_links, saved_encoding};
-use crate::limits::PROBLEMS;
-use crate::{
-    Encoding, FileId, Files, Flags, Problem, ProblemKind, ReadError, Severity, SourceFile, Spelling, Text, Token,
-    normalize_path,
-};
+use crate::{Encoding, FileId, Files, Flags, Problem, ReadError, SourceFile, Spelling, Text, Token, normalize_path};
 
 const C_PLUS_PLUS_EXTENSIONS: [&str; 13] =
     ["cpp", "cc", "cxx", "c++", "cp", "cppm", "hpp", "hh", "hxx", "h++", "ipp", "tpp", "mm"];
@@ -135,12 +131,7 @@ impl Unit {
             let problems = slot.chunk.problems.iter();
             problems.map(|problem| Problem { range: slot.moved_range(&problem.range), ..problem.clone() })
         });
-        let mut problems: Vec<_> = moved.take(PROBLEMS + 1).collect();
-        if let Some(excess) = problems.get_mut(PROBLEMS) {
-            (excess.severity, excess.kind) = (Severity::Warning, ProblemKind::Other);
-            excess.message = format!("problems from here on are not listed: the limit is {PROBLEMS}");
-        }
-        problems
+        Problem::listed(moved)
     }
 
     /// The names in `#pragma weak`.
