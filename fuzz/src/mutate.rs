@@ -21,7 +21,7 @@ const OPERATORS: &str = "+ - * / % << >> & | ^ && || < <= > >= == != = += -= *= 
 /// mutation to libFuzzer. `words` are the target's own, in lists with `|` between them.
 pub fn mutate(buffer: &mut [u8], size: usize, room: usize, seed: u32, words: &[&str]) -> Option<usize> {
     let mut random = Rng::with_seed(seed.into());
-    if random.u8(..4) == 0 {
+    if random.u8(..8) == 0 {
         return None;
     }
     let mutant = mutant(str::from_utf8(&buffer[..size]).ok()?, &mut random, words)?;

@@ -24,34 +24,47 @@ fn files_in(path: &Path) -> Vec<String> {
     entries.iter().flat_map(|entry| files_in(entry)).collect()
 }
 
-/// Each paragraph that holds a function, after the earlier ones that declare something it names. A small input runs
-/// faster, and a mutation of it is more likely to matter.
+/// Each function, after the earlier items that may declare something it names, and a long one cut to a few runs of its
+/// lines. A small input runs faster, and a mutation of it is more likely to matter.
 pub fn programs() -> Vec<String> {
     let mut programs = Vec::new();
     for file in files() {
-        let paragraphs = paragraphs(&file);
-        for (index, paragraph) in paragraphs.iter().enumerate().filter(|(_, paragraph)| paragraph.contains(") {")) {
-            let is_needed = |earlier: &&String| {
-                let head = earlier.lines().find(|line| line.contains(") {")).and_then(|line| line.split('(').next());
-                head.and_then(|head| head.rsplit([' ', '*']).next()).is_none_or(|name| paragraph.contains(name))
-            };
-            programs.push(paragraphs[..index].iter().filter(is_needed).chain([paragraph]).cloned().collect());
+        let items = items(&file);
+        for (index, item) in items.iter().enumerate().filter(|(_, item)| item.contains(") {")) {
+            for function in shortened(item) {
+                let is_needed = |earlier: &&String| {
+                    let head =
+                        earlier.lines().find(|line| line.contains(") {")).and_then(|line| line.split('(').next());
+                    head.and_then(|head| head.rsplit([' ', '*']).next()).is_none_or(|name| function.contains(name))
+                };
+                programs.push(items[..index].iter().filter(is_needed).chain([&function]).cloned().collect());
+            }
         }
     }
     programs
 }
 
-/// What stands between empty lines at file scope, less its comments.
-fn paragraphs(file: &str) -> Vec<String> {
-    let mut paragraphs = vec![String::new()];
-    for line in file.lines() {
-        let last = paragraphs.last_mut().unwrap();
-        if line.is_empty() && last.matches('{').count() == last.matches('}').count() {
-            paragraphs.push(String::new());
-        } else if let Some(code) = line.split("// ").next().filter(|code| !code.trim().is_empty()) {
-            *last += code.trim();
-            *last += "\n";
+/// The function, with no more than two of its asserts at a time.
+fn shortened(function: &str) -> Vec<String> {
+    let lines: Vec<_> = function.split_inclusive('\n').collect();
+    let asserts: Vec<_> = (0..lines.len()).filter(|&index| lines[index].starts_with("assert(")).collect();
+    let with_only = |kept: &[usize]| {
+        (0..lines.len()).filter(|index| kept.contains(index) || !asserts.contains(index)).map(|at| lines[at]).collect()
+    };
+    if asserts.is_empty() { vec![function.to_owned()] } else { asserts.chunks(2).map(with_only).collect() }
+}
+
+/// What stands at file scope, less its comments.
+fn items(file: &str) -> Vec<String> {
+    let mut items = vec![String::new()];
+    for code in file.lines().filter_map(|line| line.split("// ").next()).map(str::trim).filter(|code| !code.is_empty())
+    {
+        let last = items.last_mut().unwrap();
+        *last += code;
+        *last += "\n";
+        if !code.starts_with("//@") && last.matches('{').count() == last.matches('}').count() {
+            items.push(String::new());
         }
     }
-    paragraphs
+    items
 }

@@ -2,8 +2,11 @@
 //!
 //! An input is `contract § loop annotation § statement annotation`.
 
+use boundwise_frontend::Unit;
+
 use super::{Target, frontend, preprocess};
-use crate::project::parts;
+use crate::ir_rules::validate;
+use crate::project::{analyze, parts};
 use crate::seeds;
 
 pub const TARGET: Target =
@@ -38,7 +41,12 @@ long f(int n, unsigned long x, int *p, S *s, double d) {{
 long caller(int *p, S *s) {{ return f(3, g, p, s, 1); }}
 "
     );
-    frontend::check(&source, "");
+    let unit = Unit::from_source(&source, &[]);
+    validate(unit.module());
+    // A clause with a problem is dropped, and would bring the analysis nothing new.
+    if unit.problems().is_empty() {
+        analyze(&source, "");
+    }
 }
 
 /// The annotations of the tests, over the names in scope here.

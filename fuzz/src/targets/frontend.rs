@@ -9,7 +9,8 @@ use crate::ir_rules::validate;
 use crate::project::{analyze, parts};
 use crate::seeds;
 
-pub const TARGET: Target = Target { name: "frontend", run, seeds, words: &[TYPES, EXPRESSIONS, STATEMENTS, UNUSUAL] };
+pub const TARGET: Target =
+    Target { name: "frontend", run, seeds: seeds::programs, words: &[TYPES, EXPRESSIONS, STATEMENTS, UNUSUAL] };
 
 pub const TYPES: &str = "void |_Bool |char |signed char |short |int |unsigned |long |unsigned long long |__int128 |\
     unsigned __int128 |float |double |long double |_Complex |_BitInt(7) |_Float16 |struct $ |union $ |enum $ |const |\
@@ -35,17 +36,9 @@ const UNUSUAL: &str = "__attribute__((packed)) |__attribute__((aligned($))) |__a
 fn run(input: &[u8]) {
     let input = String::from_utf8_lossy(input);
     let [source, arguments] = parts(&input);
-    check(source, arguments);
-}
-
-pub fn check(source: &str, arguments: &str) {
     let unit = Unit::from_source(source, &Vec::from_iter(arguments.split_whitespace()));
     validate(unit.module());
     if unit.module().functions.iter().any(|function| function.body.is_ok()) {
         analyze(source, arguments);
     }
-}
-
-fn seeds() -> Vec<String> {
-    seeds::programs()
 }
