@@ -28,9 +28,14 @@ impl Fault {
         Self { severity: Severity::Error, kind: ProblemKind::Limit, span, message }
     }
 
-    pub fn too_large(span: Span) -> Self {
-        let (levels, tokens) = (limits::NESTING, limits::ITEM_TOKENS);
-        Self::limit(span, format!("this is past the limit of {levels} levels of nesting, or of {tokens} tokens"))
+    /// For an item of so many tokens.
+    pub fn too_large(span: Span, tokens: usize) -> Self {
+        let message = if tokens > limits::ITEM_TOKENS {
+            format!("this is longer than the limit of {} million tokens", limits::ITEM_TOKENS / 1_000_000)
+        } else {
+            format!("this nests deeper than the limit of {} levels", limits::NESTING)
+        };
+        Self::limit(span, message)
     }
 
     pub fn annotation(severity: Severity, span: Span, message: impl Into<String>) -> Self {

@@ -95,7 +95,7 @@ pub fn clauses(
                 let text = text::as_written(unit, tokens[start - 1], without_outer_parentheses(condition));
                 clauses.push(Clause { kind, span, text, parsed: Parsed { source, tree } });
             }
-            Err(Failure::TooLarge) => faults.push(Fault::too_large(span)),
+            Err(Failure::TooLarge) => faults.push(Fault::too_large(span, source.words.len())),
             Err(Failure::Syntax) => {
                 faults.push(Fault::annotation(Severity::Error, span, "cannot parse this clause, so it is ignored"));
             }

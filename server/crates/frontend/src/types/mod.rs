@@ -3,6 +3,7 @@
 //! Types are not interned: compare them with [`Types::are_compatible`]. An enum is its underlying integer type.
 
 mod arithmetic;
+mod compatible;
 pub mod layout;
 mod volatile;
 
@@ -172,6 +173,9 @@ pub enum Length {
 pub struct Array {
     pub element: Type,
     pub length: Length,
+    /// That of an element which is an array itself, kept so that no question walks all dimensions.
+    row: Option<Footprint>,
+    is_variable: bool,
 }
 
 pub struct Signature {
@@ -265,7 +269,9 @@ impl Types {
     }
 
     pub fn sequence(&mut self, shape: fn(ArrayId) -> Shape, element: Type, length: Length) -> Type {
-        let id = self.arrays.push(Array { element: element.unqualified(), length });
+        let row = self.footprint(element.unqualified());
+        let is_variable = matches!(length, Length::Variable(_)) || self.has_variable_size(element);
+        let id = self.arrays.push(Array { element: element.unqualified(), length, row, is_variable });
         Type::from(shape(id)).qualified(element.qualifiers)
     }
 
@@ -308,8 +314,8 @@ impl Types {
             Shape::Pointer(_) => of(self.target.pointer),
             Shape::Record(id) => self.records[id].footprint?,
             Shape::Array(id) | Shape::Vector(id) | Shape::Complex(id) => {
-                let Array { element, length: Length::Fixed(length) } = self.arrays[id] else { return None };
-                let element = limits::deeper(|| self.footprint(element))?;
+                let Array { element, length: Length::Fixed(length), row, .. } = self.arrays[id] else { return None };
+                let element = if self.elements(element).is_some() { row } else { self.footprint(element) }?;
                 let size = element.size.checked_mul(length).filter(|&size| size <= layout::LARGEST_OBJECT)?;
                 let alignment = match ty.shape {
                     Shape::Vector(_) => size.clamp(1, self.target.biggest_alignment.into()),
@@ -326,14 +332,8 @@ impl Types {
     }
 
     /// Its size is computed at run time.
-    pub fn has_variable_size(&self, mut ty: Type) -> bool {
-        while let Some(array) = self.elements(ty) {
-            if matches!(array.length, Length::Variable(_)) {
-                return true;
-            }
-            ty = array.element;
-        }
-        false
+    pub fn has_variable_size(&self, ty: Type) -> bool {
+        self.elements(ty).is_some_and(|array| array.is_variable)
     }
 
     /// The members that lead to the one with this name, through anonymous structs and unions, innermost first. Each
@@ -346,32 +346,5 @@ impl Types {
         });
         path.extend(found.map(|position| (position, members[position])));
         found.is_some()
-    }
-
-    /// As C defines it, qualifiers included.
-    pub fn are_compatible(&self, left: Type, right: Type) -> bool {
-        let deeper = |left, right| limits::deeper(|| self.are_compatible(left, right));
-        left.qualifiers == right.qualifiers
-            && match (left.shape, right.shape) {
-                (left, right) if left == right => true,
-                (Shape::Pointer(left), Shape::Pointer(right)) => deeper(self.pointees[left], self.pointees[right]),
-                (Shape::Array(left), Shape::Array(right))
-                | (Shape::Vector(left), Shape::Vector(right))
-                | (Shape::Complex(left), Shape::Complex(right)) => {
-                    let (left, right) = (self.arrays[left], self.arrays[right]);
-                    let differ = matches!((left.length, right.length), (Length::Fixed(a), Length::Fixed(b)) if a != b);
-                    !differ && deeper(left.element, right.element)
-                }
-                (Shape::Function(left), Shape::Function(right)) => {
-                    let (left, right) = (&self.signatures[left], &self.signatures[right]);
-                    let mut pairs = left.parameters.iter().zip(&right.parameters);
-                    let have_same_parameters = left.parameters.len() == right.parameters.len()
-                        && left.is_variadic == right.is_variadic
-                        && pairs.all(|(left, right)| deeper(left.unqualified(), right.unqualified()));
-                    deeper(left.result, right.result)
-                        && (have_same_parameters || !left.is_prototype || !right.is_prototype)
-                }
-                _ => false,
-            }
     }
 }

@@ -91,7 +91,7 @@ impl Attempt {
         };
         let fault = match result {
             Ok(kept) => return Ok(Parsed { source, tree: self.kept.insert(kept).tree.clone() }),
-            Err(Failure::TooLarge) => Fault::too_large(name),
+            Err(Failure::TooLarge) => Fault::too_large(name, source.words.len()),
             Err(_) if outline.has_nested_function => {
                 Fault::unsupported(name, "a function within a function is not supported")
             }

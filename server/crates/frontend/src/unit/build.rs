@@ -101,7 +101,7 @@ fn syntax_fault(failure: Failure, source: &Source) -> Option<Fault> {
     let is_macro = source.tokens.first().is_some_and(|first| first.is_after_missing_include())
         && source.words.iter().find(|&&word| word != Word::Storage) == Some(&Word::Identifier);
     match failure {
-        Failure::TooLarge => Some(Fault::too_large(source.span(0..1))),
+        Failure::TooLarge => Some(Fault::too_large(source.span(0..1), source.words.len())),
         Failure::Syntax => (!is_macro).then(|| {
             unparsed(source, 0..source.words.len(), "cannot parse this declaration, so what it declares is unknown")
         }),

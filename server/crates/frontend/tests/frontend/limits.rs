@@ -55,6 +55,28 @@ fn what_could_loop_or_double_does_not() {
 }
 
 #[test]
+fn the_message_names_the_one_limit_that_was_passed() {
+    let message = |item: String| lower(&item).problems().remove(0).message;
+    assert_eq!(message(format!("int {}p;", "*".repeat(25_000))), "this nests deeper than the limit of 20000 levels");
+    let thousands = format!("#define T {}\nvoid f(void) {{ {} }}", ";".repeat(1000), "T ".repeat(4001));
+    assert_eq!(message(thousands), "this is longer than the limit of 4 million tokens");
+}
+
+#[test]
+fn types_that_typedefs_make_deep_are_not_walked_again_and_again() {
+    let chain = |count, link: fn(usize, usize) -> String| (0..count).map(|at| link(at, at + 1)).collect::<String>();
+    let arrays = chain(5000, |old, new| format!("typedef t{old} t{new}[1];"));
+    let unit = clean(&format!("typedef int t0; {arrays} int f(void) {{ return sizeof(t5000); }}"));
+    assert_eq!(run(&unit, "f", &[]), Ok(Some(4)));
+    let twins = chain(60, |old, new| format!("typedef a{old} (*a{new})(a{old}); typedef b{old} (*b{new})(b{old});"));
+    for (leaf, expected) in [("int", 1), ("long", 0)] {
+        let test = "int f(void) { return __builtin_types_compatible_p(a60, b60); }";
+        let unit = clean(&format!("typedef int a0; typedef {leaf} b0; {twins} {test}"));
+        assert_eq!(run(&unit, "f", &[]), Ok(Some(expected)));
+    }
+}
+
+#[test]
 fn the_list_of_problems_is_bounded() {
     let problems = lower(&"int = ;\n".repeat(500)).problems();
     assert!(problems.len() == 101 && problems[100].message.contains("limit"));
