@@ -61,8 +61,15 @@ fn reads_as_japanese(text: &str) -> bool {
         let in_word = before.ends_with(is_letter) || after.starts_with(is_letter);
         let has_kana = run.contains(|character| ('\u{3041}'..='\u{30ff}').contains(&character));
         let is_half_width = run.chars().all(|character| ('\u{ff61}'..='\u{ff9f}').contains(&character));
-        votes += if has_kana || run.chars().count() >= 3 || !(in_word || is_half_width) { 1 } else { -1 };
+        let is_plain = has_kana || run.chars().count() >= 3 || ends_in_stray_backslash(run, after);
+        votes += if is_plain || !(in_word || is_half_width) { 1 } else { -1 };
         rest = after;
     }
     votes > 0
+}
+
+/// As `表` does in `"LED表"`. In Western text those bytes are a mark such as `•`, and a backslash that begins no usual escape.
+fn ends_in_stray_backslash(run: &str, after: &str) -> bool {
+    let last = &run[run.floor_char_boundary(run.len() - 1)..];
+    matches!(*SHIFT_JIS.encode(last).0, [..0xa0, b'\\']) && !after.starts_with(['n', 'r', 't', '0'])
 }

@@ -202,7 +202,11 @@ impl<'a> Reader<'a> {
         let path = || resolve(&layer.directory, value);
         match kind {
             // A release build must not hide the asserts.
-            Valued::Define if is_from_build && value.split('=').next() == Some("NDEBUG") => return false,
+            Valued::Define if is_from_build && value.split(['=', '#']).next() == Some("NDEBUG") => return false,
+            // Microsoft's compiler takes `#` for `=`.
+            Valued::Define if self.flags.microsoft && value.find('#') == value.find(['#', '=']) => {
+                self.flags.macros.push(MacroFlag::Define(value.replacen('#', "=", 1)))
+            }
             Valued::Define => self.flags.macros.push(MacroFlag::Define(value.to_owned())),
             Valued::Undefine => self.flags.macros.push(MacroFlag::Undefine(value.to_owned())),
             Valued::Include => self.flags.include_folders.push(path()),

@@ -41,15 +41,21 @@ struct WrittenEntry {
 
 impl Database {
     pub fn parse(path: &Path, text: &str) -> Result<Self, FlagProblem> {
+        let invalid = |reason: &str| {
+            let message = format!("this file is not valid, so its flags are not used: {reason}");
+            FlagProblem::new(Severity::Warning, Some(path), &message)
+        };
         let written: Vec<WrittenEntry> = serde_json::from_str(text).map_err(|error| {
             let reason = error.to_string();
             let reason = reason.rsplit_once(" at line ").map_or(&*reason, |(reason, _)| reason);
-            let message = format!("this file is not valid, so its flags are not used: {reason}");
             let position = Position { line: error.line().max(1) as u32, column: error.column().max(1) as u32 };
-            FlagProblem { position: Some(position), ..FlagProblem::new(Severity::Warning, Some(path), &message) }
+            FlagProblem { position: Some(position), ..invalid(reason) }
         })?;
         let mut database = Self { path: path.to_owned(), entries: Vec::new(), by_file_name: FxHashMap::default() };
         for written in written {
+            if written.command.is_none() && written.arguments.is_none() {
+                return Err(invalid(&format!("the entry of {} has no `command` or `arguments`", written.file)));
+            }
             let directory = resolve(path.parent().unwrap_or(path), &written.directory);
             let file = resolve(&directory, &written.file);
             let name = file.file_name().unwrap_or_default().to_ascii_lowercase();

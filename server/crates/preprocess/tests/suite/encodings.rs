@@ -39,11 +39,15 @@ fn every_way_to_save_a_file_gives_the_same_tokens_at_the_same_columns() {
 fn the_second_byte_of_a_shift_jis_character_is_no_backslash() {
     let expected = ["2:1 a", "2:3 \"ソ\"", "2:7 b"].map(str::to_owned).to_vec();
     assert_eq!(read(b"// \x95\x5c\na \"\x83\x5c\" b"), (expected, Encoding::ShiftJis));
+    assert_eq!(read(b"// LED\x95\x5c\na"), (vec!["2:1 a".to_owned()], Encoding::ShiftJis));
 }
 
 #[test]
 fn western_text_is_not_taken_for_shift_jis() {
     assert_eq!(read(b"/* don\x92t \xa9 25\xb0C */ a"), (vec!["1:20 a".to_owned()], Encoding::Windows1252));
+    for string in [&b"\"\x93so\x94\\n\""[..], b"\"caf\xe9\\\"\""] {
+        assert_eq!(read(string).1, Encoding::Windows1252);
+    }
 }
 
 #[test]

@@ -67,9 +67,9 @@ fn a_command_is_split_as_a_shell_would() {
 #[test]
 fn microsofts_flags_and_paths_are_understood() {
     let (project, setup) = built_by(
-        r#""C:\Program Files\bin\Hostx64\x86\cl.exe" /nologo /DA=\"s\" /D NDEBUG -I..\inc /I"..\my inc" /J /Zp2 /std:c11"#,
+        r#""C:\Program Files\bin\Hostx64\x86\cl.exe" /nologo /DA=\"s\" /D NDEBUG /DB#1 /DC=a#b -I..\inc /I"..\my inc" /J /Zp2 /std:c11"#,
     );
-    assert_eq!(summary(&project, &setup), ["-DA=\"s\"", "-Iinc", "-Imy inc"]);
+    assert_eq!(summary(&project, &setup), ["-DA=\"s\"", "-DB=1", "-DC=a#b", "-Iinc", "-Imy inc"]);
     let flags = &setup.flags;
     assert_eq!(flags.target, Target { char_is_signed: false, ..Target::named("x86-windows").unwrap() });
     assert_eq!(
@@ -134,6 +134,16 @@ fn flags_that_change_the_language_are_kept() {
             .flags;
     assert!(flags.wrapv && flags.target.short_enums && flags.unsigned_bit_fields);
     assert_eq!((flags.target.char_is_signed, flags.standard, flags.strict_iso), (false, Standard::C99, true));
+}
+
+#[test]
+fn an_entry_with_no_command_is_a_fault() {
+    let project = Project::new(&[("compile_commands.json", r#"[{"file": "a.c"}]"#), ("compile_flags.txt", "-DA")]);
+    let setup = project.setup("a.c", &[]);
+    assert_eq!(summary(&project, &setup), ["-DA"]);
+    assert!(
+        matches!(&project.flag_problems(&setup)[..], [only] if only.ends_with("a.c has no `command` or `arguments`"))
+    );
 }
 
 #[test]
