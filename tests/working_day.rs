@@ -30,6 +30,12 @@ fn collect_answers(client: &mut Client, asked: &mut Vec<u64>) {
     assert_eq!(internal, None);
 }
 
+/// Saves the file, so that `check` can read it.
+fn assert_as_fresh(client: &mut Client, project: &Project, name: &str, text: &str) {
+    project.write(name, text);
+    assert_eq!(client.report(name), project.check(&[name]), "{text}");
+}
+
 #[test]
 fn no_edit_is_lost_every_request_is_answered_and_memory_stays_flat() {
     let edits = number_from("BOUNDWISE_EDITS", 400);
@@ -40,7 +46,7 @@ fn no_edit_is_lost_every_request_is_answered_and_memory_stays_flat() {
         (0..OPEN_FILES).map(|index| (format!("{index}.c"), Typist::new(SOURCE))).collect();
     files.iter().for_each(|(name, typist)| client.open(name, &typist.text));
     let mut header = Typist::new(HEADER);
-    let (mut asked, mut current, mut memory_at_noon) = (Vec::new(), 0, None);
+    let (mut asked, mut current, mut memory) = (Vec::new(), 0, Vec::new());
 
     for step in 0..edits {
         let (name, typist) = &mut files[current];
@@ -65,8 +71,16 @@ fn no_edit_is_lost_every_request_is_answered_and_memory_stays_flat() {
             55..65 => drop(client.report(name)),
             65..73 => current = random.usize(..OPEN_FILES),
             73..75 => {
+                // Opening sends the whole text, which would hide a lost edit. The other closes meet a busy server.
+                if random.bool() {
+                    assert_as_fresh(&mut client, &project, name, &typist.text);
+                }
                 client.close(name);
-                *name = format!("renamed-{step}.c");
+                if random.bool() {
+                    let old = std::mem::replace(name, format!("renamed-{step}.c"));
+                    let _ = std::fs::rename(project.path(&old), project.path(name));
+                    [&old, name].into_iter().for_each(|name| client.changed_on_disk(name));
+                }
                 client.open(name, &typist.text);
             }
             75 => {
@@ -79,9 +93,9 @@ fn no_edit_is_lost_every_request_is_answered_and_memory_stays_flat() {
             }
             _ => {}
         }
-        if step == edits / 2 {
+        if (step + 1) % edits.div_ceil(4) == 0 {
             files.iter().for_each(|(name, _)| drop(client.report(name)));
-            memory_at_noon = resident_kilobytes(&client);
+            memory.extend(resident_kilobytes(&client));
         }
     }
 
@@ -92,7 +106,8 @@ fn no_edit_is_lost_every_request_is_answered_and_memory_stays_flat() {
     }
     collect_answers(&mut client, &mut asked);
     assert_eq!(client.request("boundwise/statistics", Value::Null)["documents"], OPEN_FILES);
-    if let Some((noon, evening)) = memory_at_noon.zip(resident_kilobytes(&client)) {
+    println!("kilobytes of memory after each quarter of the day: {memory:?}");
+    if let [_, noon, .., evening] = memory[..] {
         assert!(evening < noon + noon / 4 + 16_000, "memory grew from {noon} kB to {evening} kB");
     }
 }
