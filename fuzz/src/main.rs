@@ -1,12 +1,14 @@
 //! The fuzzer. `fuzz/run` builds it with `--cfg fuzzing`, under which the preprocessor has no disk and runs no compiler.
 //!
 //! libFuzzer stops at any panic, so one that the front end or the analysis would catch is a finding too. Any other
-//! build runs no target: it is there to be linted.
+//! build has no libFuzzer, and runs a short seeded share in its place.
 
 #![cfg_attr(fuzzing, no_main)]
 
 mod mutate;
 mod project;
+#[cfg(not(fuzzing))]
+mod seeded;
 mod seeds;
 mod targets;
 
@@ -40,7 +42,7 @@ use crate::targets::{TARGETS, Target};
 
 static TARGET: LazyLock<&Target> = LazyLock::new(|| {
     let name = env::var("BOUNDWISE_FUZZ_TARGET").unwrap_or_default();
-    TARGETS.iter().find(|target| cfg!(fuzzing) && target.name == name).unwrap_or_else(|| {
+    TARGETS.iter().find(|target| target.name == name).unwrap_or_else(|| {
         eprintln!("usage: fuzz/run [{}] [MINUTES]", TARGETS.map(|target| target.name).join("|"));
         process::exit(2)
     })
@@ -70,5 +72,11 @@ libfuzzer_sys::fuzz_mutator!(|buffer: &mut [u8], size: usize, room: usize, seed:
 
 #[cfg(not(fuzzing))]
 fn main() {
-    let _what_libfuzzer_calls = (start, mutate::mutate, TARGET.run, TARGET.words);
+    let rounds = env::args().nth(1).and_then(|rounds| rounds.parse().ok()).expect("a number of rounds is given");
+    // The stack of the server's threads.
+    let thread = std::thread::Builder::new().stack_size(64 << 20).spawn(move || {
+        start();
+        seeded::run(*TARGET, rounds);
+    });
+    thread.expect("a thread can be started").join().expect("a panic ends the process");
 }

@@ -19,6 +19,7 @@ const OPERATORS: &str = "+ - * / % << >> & | ^ && || < <= > >= == != = += -= *= 
 
 /// Changes the first `size` bytes of `buffer` and gives their new number, which is within `room`. `None` leaves the
 /// mutation to libFuzzer. `words` are the target's own, in lists with `|` between them.
+#[cfg(fuzzing)]
 pub fn mutate(buffer: &mut [u8], size: usize, room: usize, seed: u32, words: &[&str]) -> Option<usize> {
     let mut random = Rng::with_seed(seed.into());
     if random.u8(..8) == 0 {
@@ -29,7 +30,7 @@ pub fn mutate(buffer: &mut [u8], size: usize, room: usize, seed: u32, words: &[&
     Some(mutant.len())
 }
 
-fn mutant(text: &str, random: &mut Rng, words: &[&str]) -> Option<String> {
+pub fn mutant(text: &str, random: &mut Rng, words: &[&str]) -> Option<String> {
     let mut pieces = if random.u8(..6) == 0 { text.split_inclusive([';', '\n']).collect() } else { tokens(text) };
     let solid: Vec<_> = (0..pieces.len()).filter(|&index| !pieces[index].trim().is_empty()).collect();
     let (at, other) = (*random.choice(&solid)?, *random.choice(&solid)?);

@@ -66,7 +66,11 @@ fn run(input: &[u8]) {
         }
         for pass in 1..passes {
             let cancel = Cancel::default();
-            let cut_short = |_, _| (pass == 2 && passes == 3).then(|| cancel.raise()).unwrap_or_default();
+            let cut_short = |_, _| {
+                if pass == 2 && passes == 3 {
+                    cancel.raise();
+                }
+            };
             if let (Ok(snapshot), 1) = (document.advance(&workspace, &cancel, &cut_short), pass) {
                 look_at(&snapshot, &workspace);
             }
