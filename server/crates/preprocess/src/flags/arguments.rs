@@ -106,11 +106,12 @@ impl<'a> Reader<'a> {
         let weaker_counts = self.folder_lists().map(|folders| folders.len());
         let was_unknown = self.machine.unknown.clone();
         let mut effective = Vec::new();
-        let (mut arguments, mut takes_slashes) = (&layer.arguments[..], true);
+        let (mut arguments, mut takes_slashes, mut is_cplusplus_driver) = (&layer.arguments[..], true, false);
         if matches!(layer.origin, Origin::CompileCommands { .. })
             && let Some((compiler, rest)) = split_compiler(arguments)
         {
             let name = program_name(compiler);
+            is_cplusplus_driver = name.contains("++");
             self.flags.microsoft =
                 matches!(&*name, "cl" | "clang-cl") || rest.iter().any(|word| word == "--driver-mode=cl");
             if self.machine.read_compiler(if self.flags.microsoft && name == "clang" { "cl" } else { compiler }) {
@@ -121,6 +122,14 @@ impl<'a> Reader<'a> {
         }
         let mut words = Vec::new();
         self.unfold(arguments, &layer, &mut words, &mut 0);
+        if matches!(layer.origin, Origin::CompileCommands { borrowed_from: None, .. })
+            && names_cplusplus(&words).unwrap_or(is_cplusplus_driver)
+        {
+            self.warn(
+                &layer,
+                "a file that is built as C++ is analysed as C, so its verdicts may not hold for the build",
+            );
+        }
         if words.iter().any(|word| word.starts_with("--target") || word == "-target") {
             self.machine.forget_processor();
         }
@@ -269,6 +278,16 @@ impl<'a> Reader<'a> {
         }
         true
     }
+}
+
+/// Whether the last flag that names a language names C++. `None` if there is no such flag.
+fn names_cplusplus(words: &[String]) -> Option<bool> {
+    words.iter().enumerate().rev().find_map(|(index, word)| match word.as_str() {
+        "/TP" | "-TP" | "-xc++" => Some(true),
+        "/TC" | "-TC" | "-xc" => Some(false),
+        "-x" => Some(words.get(index + 1)?.starts_with("c++")),
+        _ => None,
+    })
 }
 
 fn standard_named(name: &str) -> Option<Standard> {

@@ -137,6 +137,16 @@ fn flags_that_change_the_language_are_kept() {
 }
 
 #[test]
+fn a_c_file_that_is_built_as_cplusplus_gives_a_warning() {
+    let warnings = |command| {
+        let (project, setup) = built_by(command);
+        project.flag_problems(&setup).iter().filter(|problem| problem.contains("built as C++")).count()
+    };
+    assert_eq!(["ccache g++-12 -c a.c", "cc -x c++ a.c", "clang -xc++ a.c", "cl.exe /TP a.c"].map(warnings), [1; 4]);
+    assert_eq!(["cc -c a.c", "clang++ -x c a.c", "cl.exe /TP /TC a.c", "/opt/c++/cc a.c -x"].map(warnings), [0; 4]);
+}
+
+#[test]
 fn an_entry_with_no_command_is_a_fault() {
     let project = Project::new(&[("compile_commands.json", r#"[{"file": "a.c"}]"#), ("compile_flags.txt", "-DA")]);
     let setup = project.setup("a.c", &[]);
