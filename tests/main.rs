@@ -7,6 +7,7 @@ mod editor;
 mod encodings;
 mod fixes;
 mod incremental;
+mod limits;
 mod markers;
 mod protocol;
 mod sarif;
