@@ -82,7 +82,9 @@ pub fn run(shell: &Shell, options: &Options) -> Result<()> {
         let (clone, root) = (scratch.join("clone"), scratch.join("installed"));
         let address = format!("file://{}", clone.display());
         cmd!(shell, "git clone --quiet . {clone}").run()?;
-        cmd!(shell, "cargo install --locked --git {address} --root {root} boundwise").run()?;
+        // In a shared target folder, cargo would take the checkout's build for the clone's.
+        let target = scratch.join("target");
+        cmd!(shell, "cargo install --locked --git {address} --root {root} --target-dir {target} boundwise").run()?;
         try_server(shell, &server_in(&root.join("bin")), &tour).context("`cargo install --git` does not work")?;
     }
     println!("{}\n{}", archive.display(), vsix.display());
