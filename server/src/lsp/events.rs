@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use boundwise_ide::{Cancel, Edit, Linked, Text};
 
@@ -71,6 +72,11 @@ impl<T> Inbox<T> {
 
     pub fn revision(&self) -> Revision {
         lock(&self.state).revision
+    }
+
+    /// Waits for an item, but no longer than so long.
+    pub fn pause(&self, longest: Duration) {
+        drop(self.posted.wait_timeout_while(lock(&self.state), longest, |state| state.items.is_empty()));
     }
 
     /// All that was posted, with a flag that the next post raises. If told to wait, it waits for one item at least.

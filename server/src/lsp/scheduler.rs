@@ -7,6 +7,7 @@ use std::cmp::Reverse;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use boundwise_ide::{Cancel, Cancelled, Document, Edit, Snapshot, Stage, Text};
 
@@ -19,6 +20,9 @@ use crate::threads;
 
 /// An editor may send these too, so that their unsaved text counts. They are not analysed.
 const FLAG_FILES: [&str; 3] = ["boundwise.toml", "compile_commands.json", "compile_flags.txt"];
+
+/// After a first answer the editor asks for hints. The deep pass waits so long, to leave the processor to that.
+const PAUSE_AFTER_FIRST_ANSWER: Duration = Duration::from_millis(8);
 
 struct Scheduler {
     session: Arc<Session>,
@@ -41,22 +45,34 @@ struct Slot {
     /// The version that was last built anew after a panic.
     retried: Option<i32>,
     touched: u64,
+    /// The hints around the screen have not been worked out for the latest results.
+    lacks_hints: bool,
     publisher: Publisher,
 }
 
 pub fn run(session: Arc<Session>) {
     let mut scheduler = Scheduler { linker: Linker::new(&session), session, slots: HashMap::new(), clock: 0 };
     loop {
-        let is_idle = scheduler.slots.values().all(|slot| slot.due().is_none());
+        let is_idle = scheduler.slots.values().all(|slot| slot.due().is_none() && !slot.lacks_hints);
         let (events, revision, cancel) = scheduler.session.events.take(is_idle);
         events.into_iter().for_each(|event| scheduler.handle(event));
         scheduler.wake_requests(revision);
         let due = scheduler.slots.values_mut().filter(|slot| slot.due().is_some());
+        let mut is_first_answer = false;
         if let Some(slot) = due.min_by_key(|slot| (slot.due(), Reverse(slot.touched))) {
+            let stage = slot.due();
             slot.work(&scheduler.session, &cancel);
+            is_first_answer = stage == Some(Stage::Refresh) && slot.due() == Some(Stage::Deep);
+        } else if let Some(slot) =
+            scheduler.slots.values_mut().filter(|slot| slot.lacks_hints).max_by_key(|slot| slot.touched)
+        {
+            slot.prepare_hints(&cancel);
         }
         scheduler.start_linking(revision);
         scheduler.wake_requests(revision);
+        if is_first_answer && scheduler.slots.values().all(|slot| slot.due() != Some(Stage::Refresh)) {
+            scheduler.session.events.pause(PAUSE_AFTER_FIRST_ANSWER);
+        }
     }
 }
 
@@ -167,6 +183,7 @@ impl Slot {
             outcome,
             retried: None,
             touched,
+            lacks_hints: false,
             publisher,
         }
     }
@@ -236,7 +253,19 @@ impl Slot {
     fn show(&mut self, session: &Arc<Session>, snapshot: Arc<Snapshot>) {
         self.outcome = Outcome::Ready(snapshot.clone());
         let is_last = self.due().is_none();
+        self.lacks_hints = is_last;
         self.publisher.show(session, self.version, snapshot, is_last);
+    }
+
+    /// Only for an editor that has asked for hints.
+    fn prepare_hints(&mut self, cancel: &Cancel) {
+        let visible = lock(&self.open.buffer).visible.clone();
+        self.lacks_hints = match (&self.outcome, visible) {
+            (Outcome::Ready(snapshot), Some(visible)) => {
+                threads::contain(|| snapshot.prepare_hints(visible.start, cancel)) == Ok(Err(Cancelled))
+            }
+            _ => false,
+        };
     }
 
     /// Answers the requests that still wait, and takes the diagnostics away.

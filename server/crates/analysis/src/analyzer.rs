@@ -191,13 +191,13 @@ impl Analyzer {
         let (context, findings) = (&*function.context, &function.findings);
         let methods: Vec<&str> = findings.checks.iter().filter_map(|check| check.method).collect();
         self.views.get_or_try(Fingerprint::of(&(context, &function.summary, purpose, methods)), || {
-            let views = guarded(context, |body| {
-                let setting = self.runs.setting(context, cancel);
-                let mut solved = Solved::new(context, body, purpose, setting)?;
+            let views = guarded(context, cancel, |body| {
+                let setting = self.runs.setting(context);
+                let mut solved = Solved::new(context, body, purpose);
                 let (viewer, requests) = report::Viewer::new(&solved);
-                let related = solved.relate(&requests, setting)?;
-                let views = viewer.views(&solved, related, findings, setting)?;
-                Ok(Views { summary: report::describe(context, body, function.summary.as_deref()), ..views })
+                let related = solved.relate(&requests, setting);
+                let views = viewer.views(&solved, related, findings, setting);
+                Views { summary: report::describe(context, body, function.summary.as_deref()), ..views }
             });
             Ok(Arc::new(views?.unwrap_or_default()))
         })
@@ -206,11 +206,11 @@ impl Analyzer {
     /// The function's IR and its graph with the invariants, for finding a lost proof.
     pub fn dump(&self, function: &FunctionResult) -> String {
         let (context, cancel) = (&*function.context, Cancel::default());
-        let listing = guarded(context, |body| {
-            let setting = self.runs.setting(context, &cancel);
-            let mut solved = Solved::new(context, body, Purpose::Verdicts, setting)?;
-            solved.relate(&[], setting)?;
-            Ok(format!("{body}\n{:?}\n{:?}\n{}", context.entry, function.summary, solved.graph.listing(&solved.ranges)))
+        let listing = guarded(context, &cancel, |body| {
+            let setting = self.runs.setting(context);
+            let mut solved = Solved::new(context, body, Purpose::Verdicts);
+            solved.relate(&[], setting);
+            format!("{body}\n{:?}\n{:?}\n{}", context.entry, function.summary, solved.graph.listing(&solved.ranges))
         });
         listing.map_or_else(|Cancelled| String::new(), |listing| listing.unwrap_or_else(|reason| reason))
     }

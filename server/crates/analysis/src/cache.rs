@@ -46,6 +46,11 @@ impl<T: Clone> Cache<T> {
         Ok(self.lock().young.entry(key).or_insert(value).clone())
     }
 
+    pub fn get_or(&self, key: Fingerprint, compute: impl FnOnce() -> T) -> T {
+        let Ok(value) = self.get_or_try(key, || Ok::<_, std::convert::Infallible>(compute()));
+        value
+    }
+
     /// Drops what has not been used since the last call.
     pub fn age(&self) {
         let mut generations = self.lock();

@@ -7,7 +7,7 @@ use crate::expand::{Purpose, expand};
 use crate::graph::{Graph, lower};
 use crate::ranges::{self, Ranges};
 use crate::relations::{Packs, Related, Request, Setting, solve_packs};
-use crate::{Cancelled, Status, memory, ssa, tuning};
+use crate::{Status, memory, ssa, tuning};
 
 pub struct Solved<'a> {
     pub context: &'a Context,
@@ -22,20 +22,18 @@ pub struct Solved<'a> {
 
 impl<'a> Solved<'a> {
     /// Runs the first layer.
-    pub fn new(context: &'a Context, body: &'a Body, purpose: Purpose, setting: Setting) -> Result<Self, Cancelled> {
+    pub fn new(context: &'a Context, body: &'a Body, purpose: Purpose) -> Self {
         let mut ssa = ssa::build(expand(context, body, purpose), context.machine.pointer_bits);
-        setting.cancel.check()?;
         let memory = memory::resolve(&mut ssa, context);
-        setting.cancel.check()?;
         let graph = lower(&ssa, &memory.pointers, context, body, purpose);
-        let ranges = ranges::solve(&graph, context.domains, None, setting.cancel)?;
+        let ranges = ranges::solve(&graph, context.domains, None, None);
         let writes = match purpose {
             Purpose::Summary | Purpose::Verdicts => {
                 memory::writes(&ssa, context, &memory.pointers, &|block| ranges.is_reached(block))
             }
             _ => Writes::default(),
         };
-        Ok(Self {
+        Self {
             context,
             body,
             purpose,
@@ -44,16 +42,17 @@ impl<'a> Solved<'a> {
             writes,
             packs: Packs::default(),
             memory_exhausted: memory.exhausted,
-        })
+        }
     }
 
     /// Runs the second layer, and the first again with what that found. Gives the answers to the requests.
-    pub fn relate(&mut self, requests: &[Request], setting: Setting) -> Result<Vec<Related>, Cancelled> {
+    pub fn relate(&mut self, requests: &[Request], setting: Setting) -> Vec<Related> {
         let (graph, observes) = (&self.graph, self.purpose >= Purpose::Hints);
         for round in 0..2 {
             let earlier =
-                std::mem::replace(&mut self.packs, solve_packs(graph, &self.ranges, requests, observes, setting)?);
+                std::mem::replace(&mut self.packs, solve_packs(graph, &self.ranges, requests, observes, setting));
             self.packs.exhausted |= earlier.exhausted;
+            self.packs.is_capped |= earlier.is_capped;
             let Some(lessons) = self.packs.lessons.take() else { break };
             // A difference that is shown not to wrap is linear, and more can be related through it.
             let may_wrap = |ranges: &Ranges| {
@@ -66,23 +65,24 @@ impl<'a> Solved<'a> {
             };
             let goes_on = round == 0 && graph.size() <= tuning::LARGEST_RELATED_TWICE;
             let before = if goes_on { may_wrap(&self.ranges) } else { 0 };
-            self.ranges =
-                ranges::solve(graph, self.context.domains, Some(self.ranges.lessons_with(lessons)), setting.cancel)?;
+            let earlier = (graph.size() > tuning::LARGEST_ITERATED_TWICE).then_some(&self.ranges);
+            self.ranges = ranges::solve(graph, self.context.domains, Some(self.ranges.lessons_with(lessons)), earlier);
             if !goes_on || may_wrap(&self.ranges) >= before {
                 break;
             }
         }
-        Ok(std::mem::take(&mut self.packs.related))
+        std::mem::take(&mut self.packs.related)
     }
 
     pub fn status(&self) -> Status {
         let limits = [
-            (self.memory_exhausted, "following memory"),
-            (self.ranges.exhausted, "ranges"),
-            (self.packs.exhausted, "relations"),
+            (self.memory_exhausted, "work for following memory"),
+            (self.ranges.exhausted, "work for ranges"),
+            (self.packs.exhausted, "work for relations"),
+            (self.packs.is_capped, "values that are related to each other"),
         ];
         match limits.into_iter().find(|limit| limit.0) {
-            Some((_, layer)) => Status::Coarse(format!("the limit on work for {layer} was reached")),
+            Some((_, limited)) => Status::Coarse(format!("the limit on {limited} was reached")),
             None => Status::Analyzed,
         }
     }

@@ -5,6 +5,7 @@
 
 mod analyzer;
 mod cache;
+mod cancel;
 mod context;
 mod expand;
 mod flow;
@@ -26,6 +27,7 @@ mod value;
 mod witness;
 
 pub use analyzer::*;
+pub use cancel::{Cancel, Cancelled};
 pub use options::*;
 pub use program::{Linked, link};
 pub use results::*;

@@ -1,7 +1,4 @@
-//! What a caller chooses about an analysis, and how it stops one.
-
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+//! What a caller chooses about an analysis.
 
 use boundwise_ir::Symbol;
 
@@ -63,22 +60,5 @@ impl Default for Domains {
 impl FromIterator<Domain> for Domains {
     fn from_iter<I: IntoIterator<Item = Domain>>(domains: I) -> Self {
         Self(domains.into_iter().fold(0, |set, domain| set | 1 << domain as u16))
-    }
-}
-
-/// Raised by the caller to stop an analysis soon.
-#[derive(Clone, Debug, Default)]
-pub struct Cancel(Arc<AtomicBool>);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Cancelled;
-
-impl Cancel {
-    pub fn raise(&self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
-
-    pub fn check(&self) -> Result<(), Cancelled> {
-        if self.0.load(Ordering::Relaxed) { Err(Cancelled) } else { Ok(()) }
     }
 }

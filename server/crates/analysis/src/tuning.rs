@@ -43,6 +43,8 @@ pub const NARROWINGS: usize = 2;
 pub const PACK_WORK: Budget = Budget { base: 2_000_000, each: 8_000 };
 /// In instructions.
 pub const LARGEST_RELATED_TWICE: usize = 400;
+/// In a larger graph, what the relations have taught does not change the invariants of loops unless it speaks of them.
+pub const LARGEST_ITERATED_TWICE: usize = 3000;
 /// For one rung on one slice. A goal that depends on memory gets a small part of it.
 pub const RUNG_WORK: u64 = 10_000_000;
 /// For the deep pass on a function's asserts and contracts, by their number.

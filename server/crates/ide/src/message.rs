@@ -64,6 +64,10 @@ fn failing_run(run: &Counterexample) -> String {
 
 /// Source text on one line, with single spaces, and cut with an ellipsis if it has more than `most` characters.
 pub fn abridge(source: &str, most: usize) -> String {
+    let is_plain = source.bytes().all(|byte| byte == b' ' || byte.is_ascii_graphic()) && !source.contains("  ");
+    if is_plain && source.len() <= most {
+        return source.trim().into();
+    }
     let mut characters = source.split_whitespace().flat_map(|word| [' '].into_iter().chain(word.chars())).skip(1);
     let mut line: String = characters.by_ref().take(most).collect();
     if characters.next().is_some() {

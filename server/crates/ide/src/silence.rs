@@ -10,6 +10,9 @@ pub(crate) const DIRECTIVE: &str = "boundwise: ignore";
 const SEARCHED_BYTES: usize = 1024;
 
 pub(crate) fn silences(text: &Text, offset: usize, kind: CheckKind) -> bool {
+    if text.vicinity(offset).is_some_and(|vicinity| !vicinity.contains(DIRECTIVE)) {
+        return false;
+    }
     let tail = |line| {
         let range = text.line_range(line);
         text.slice(range.start.max(range.end.saturating_sub(SEARCHED_BYTES))..range.end)

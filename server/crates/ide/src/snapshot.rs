@@ -6,7 +6,9 @@
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use boundwise_analysis::{self as analysis, Analyzer, Cancel, Findings, FunctionResult, ModuleResult, Place, Views};
+use boundwise_analysis::{
+    self as analysis, Analyzer, Cancel, Cancelled, Findings, FunctionResult, ModuleResult, Place, Views,
+};
 use boundwise_frontend::{self as frontend, Definition, Unit};
 use boundwise_ir::Symbol;
 use boundwise_preprocess::{FileId, Setup};
@@ -14,6 +16,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::severity::Policy;
 use crate::{Encoding, Linked, Location, Note, Severity, Tally, Text};
+
+/// How many functions before and after the screen have their hints worked out ahead of time.
+const PREPARED_EACH_WAY: usize = 64;
 
 pub struct Snapshot {
     pub(crate) basis: Basis,
@@ -154,10 +159,25 @@ impl Snapshot {
 
     /// Quicker than the views with hovers.
     pub(crate) fn hint_views(&self, function: Function) -> Arc<Views> {
-        function.entry.hints.get().cloned().unwrap_or_else(|| {
-            let views = self.analyzer(function).hints(self.result(function), &self.basis.outdated);
-            views.map(|views| function.entry.hints.get_or_init(|| views).clone()).unwrap_or_default()
-        })
+        self.kept_hints(function, &self.basis.outdated).unwrap_or_default()
+    }
+
+    fn kept_hints(&self, function: Function, cancel: &Cancel) -> Result<Arc<Views>, Cancelled> {
+        if let Some(kept) = function.entry.hints.get() {
+            return Ok(kept.clone());
+        }
+        let views = self.analyzer(function).hints(self.result(function), cancel)?;
+        Ok(function.entry.hints.get_or_init(|| views).clone())
+    }
+
+    /// Works out the hints of the functions around a byte, nearest first, so that scrolling to them costs nothing.
+    pub fn prepare_hints(&self, offset: usize, cancel: &Cancel) -> Result<(), Cancelled> {
+        let functions: Vec<Function> = self.functions().collect();
+        let middle = functions.partition_point(|function| bytes(function.definition.whole()).end < offset);
+        let mut order: Vec<usize> =
+            (middle.saturating_sub(PREPARED_EACH_WAY)..functions.len().min(middle + PREPARED_EACH_WAY)).collect();
+        order.sort_by_key(|index| index.abs_diff(middle));
+        order.into_iter().try_for_each(|index| self.kept_hints(functions[index], cancel).map(drop))
     }
 
     /// Not from the kept hints: a later pass may add to a summary and leave the findings as they were.

@@ -88,6 +88,14 @@ impl Text {
         self.0.slice(self.characters(range)).into()
     }
 
+    /// Some text that includes the line of this byte and the one before it, if it is at hand without a search.
+    pub(crate) fn vicinity(&self, offset: usize) -> Option<&str> {
+        let offset = offset.min(self.length());
+        let (chunk, start, ..) = self.0.chunk_at_byte(offset);
+        let (before, after) = chunk.as_bytes().split_at(offset - start);
+        (after.contains(&b'\n') && before.iter().rev().filter(|&&byte| byte == b'\n').nth(1).is_some()).then_some(chunk)
+    }
+
     /// What ends the first line, for text that is to be inserted.
     pub fn line_ending(&self) -> &'static str {
         let end = self.line_range(0).end;

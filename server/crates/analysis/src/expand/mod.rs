@@ -20,6 +20,7 @@ use self::builder::Builder;
 pub use self::library::{Model, customises_stream, is_library_name, is_stream_hook};
 use self::names::Names;
 pub use self::outputs::outputs;
+use crate::cancel::checkpoint;
 use crate::context::{Context, Output, Slot};
 use crate::tuning;
 
@@ -219,6 +220,7 @@ impl<'a> Expander<'a> {
 
     fn copy_body(&mut self, frame: &Frame<'a>) {
         for (id, block) in frame.body.blocks.entries() {
+            checkpoint();
             self.builder.block = frame.block(id);
             for statement in &block.statements {
                 self.builder.origin = frame.origin(statement.span, statement.step);

@@ -9,6 +9,7 @@ use super::arithmetic::Emitter;
 use super::pointers::{Extent, Knowledge, roots_with_extents};
 use super::prune::prune;
 use super::{Code, Condition, Graph, Instruction, Op, Probe, Subject, Value};
+use crate::cancel::checkpoint;
 use crate::context::{Context, Slot};
 use crate::expand::{Origin, Purpose};
 use crate::flow::{Block, Point};
@@ -71,6 +72,7 @@ pub fn lower(ssa: &Ssa, pointers: &Pointers, context: &Context, body: &Body, pur
 
     let mut placed = placed.into_iter().peekable();
     for (block, acts) in ssa.blocks.entries() {
+        checkpoint();
         lowering.out.block = block;
         for &phi in phis[block]
             .iter()

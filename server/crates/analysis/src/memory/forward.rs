@@ -14,6 +14,7 @@ use super::effects::{Effect, Version, Versions};
 use super::place::{Aliasing, Overlap, Place};
 use super::pointers::{Object, Pointers};
 use super::volatile::is_volatile;
+use crate::cancel::checkpoint;
 use crate::context::Context;
 use crate::expand::Origin;
 use crate::flow::{Block, Point};
@@ -104,6 +105,7 @@ struct Forwarder<'a> {
 impl Forwarder<'_> {
     fn load(&mut self, load: Term) {
         let Def::Load { address, access, .. } = self.ssa.terms[load].def else { return };
+        checkpoint();
         let (at, origin) = (self.ssa.terms[load].at, self.ssa.terms[load].origin);
         let place = Place::of(self.ssa, self.pointers, address);
         if is_volatile(self.aliasing(at), &place, access.bytes()) {

@@ -11,8 +11,8 @@ use crate::flow::Point;
 use crate::function::Solved;
 use crate::graph::{Passed, Probe, Value};
 use crate::relations::{Deep, Related, Request, Rung, Setting};
+use crate::tuning;
 use crate::value::{Range, is_type_limit};
-use crate::{Cancelled, tuning};
 
 /// A relation with a larger constant is an accident of the bounds.
 const LARGEST_OFFSET: i128 = 1 << 12;
@@ -119,20 +119,15 @@ impl Boundary {
     }
 
     /// The states at the returns, by the sign of the result, with no paths joined before that.
-    pub fn exact_cases(
-        &self,
-        solved: &Solved,
-        requests: &[Request],
-        setting: Setting,
-    ) -> Result<Option<[Octagon; 3]>, Cancelled> {
+    pub fn exact_cases(&self, solved: &Solved, requests: &[Request], setting: Setting) -> Option<[Octagon; 3]> {
         let mut deep = Deep::new(&solved.graph, &solved.ranges, requests, tuning::RELATE_WORK, setting);
         let mut states = Vec::new();
         for (_, _, asked) in &self.returns {
-            let Some(asked) = asked else { return Ok(None) };
-            let Some((_, each)) = deep.relate(asked.request, Rung::Flags)? else { return Ok(None) };
+            let asked = asked.as_ref()?;
+            let (_, each) = deep.relate(asked.request, Rung::Flags)?;
             states.extend(each.iter().map(|related| asked.constraints(related, |_| Scalar::TOP)));
         }
-        Ok(Some(by_sign(&states)))
+        Some(by_sign(&states))
     }
 
     pub fn calls(&self, solved: &Solved, related: &[Related]) -> BTreeMap<Symbol, Vec<Call>> {

@@ -1,7 +1,6 @@
 //! The runs of single functions, each cached by its context, and each kept from harming the others if it panics.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use boundwise_domains::{Octagon, Relational};
@@ -51,14 +50,15 @@ impl Outcome {
 /// Gives the reason if there is no body or the work panics.
 pub fn guarded<T>(
     context: &Context,
-    work: impl FnOnce(&Body) -> Result<T, Cancelled>,
+    cancel: &Cancel,
+    work: impl FnOnce(&Body) -> T,
 ) -> Result<Result<T, String>, Cancelled> {
     let body = match &context.function.0.body {
         Ok(body) => body,
         Err(reason) => return Ok(Err(reason.clone())),
     };
-    match catch_unwind(AssertUnwindSafe(|| work(body))) {
-        Ok(result) => result.map(Ok),
+    match cancel.watch(|| work(body))? {
+        Ok(result) => Ok(Ok(result)),
         Err(panic) => {
             let text = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
             Ok(Err(format!("internal error: {}", text.unwrap_or("unknown cause"))))
@@ -75,36 +75,27 @@ impl Runs {
         self.solutions.age();
     }
 
-    pub fn setting<'a>(&'a self, context: &Context, cancel: &'a Cancel) -> Setting<'a> {
-        Setting { domains: context.domains, solutions: &self.solutions, cancel }
+    pub fn setting(&self, context: &Context) -> Setting<'_> {
+        Setting { domains: context.domains, solutions: &self.solutions }
     }
 
-    fn solve<'a>(
-        &self,
-        context: &'a Context,
-        body: &'a Body,
-        purpose: Purpose,
-        cancel: &Cancel,
-    ) -> Result<Solved<'a>, Cancelled> {
+    fn solve<'a>(&self, context: &'a Context, body: &'a Body, purpose: Purpose) -> Solved<'a> {
         self.analyzed.lock().unwrap_or_else(PoisonError::into_inner).insert(context.function.0.prototype.name.clone());
-        Solved::new(context, body, purpose, self.setting(context, cancel))
+        Solved::new(context, body, purpose)
     }
 
     pub fn usage(&self, function: &Function) -> Arc<Usage> {
-        let usage =
-            || Ok::<_, std::convert::Infallible>(Arc::new(function.body.as_ref().map(Usage::of).unwrap_or_default()));
-        let Ok(usage) = self.usages.get_or_try(function.fingerprint, usage);
-        usage
+        self.usages.get_or(function.fingerprint, || Arc::new(function.body.as_ref().map(Usage::of).unwrap_or_default()))
     }
 
     /// What the function's own text stores in private globals.
     pub fn stores(&self, context: &Context, cancel: &Cancel) -> Result<Option<Stores>, Cancelled> {
         let find = |body: &Body| {
-            let mut solved = self.solve(context, body, Purpose::Stores, cancel)?;
-            solved.relate(&[], self.setting(context, cancel))?;
-            Ok(stores::of(&solved).into())
+            let mut solved = self.solve(context, body, Purpose::Stores);
+            solved.relate(&[], self.setting(context));
+            stores::of(&solved).into()
         };
-        self.stores.get_or_try(Fingerprint::of(context), || guarded(context, find).map(Result::ok))
+        self.stores.get_or_try(Fingerprint::of(context), || guarded(context, cancel, find).map(Result::ok))
     }
 
     /// With `is_self_recursive`, the function's own summary is what is sought, starting from "it never returns".
@@ -116,13 +107,12 @@ impl Runs {
         cancel: &Cancel,
     ) -> Result<Option<Arc<Summary>>, Cancelled> {
         let find = |body: &Body| {
-            let plain = self.summarise(context, body, in_cases, false, cancel)?.0;
-            let recursive =
-                if is_self_recursive { self.recursive_summary(context, body, &plain, cancel)? } else { None };
-            Ok(Arc::new(recursive.unwrap_or(plain)))
+            let plain = self.summarise(context, body, in_cases, false).0;
+            let recursive = if is_self_recursive { self.recursive_summary(context, body, &plain) } else { None };
+            Arc::new(recursive.unwrap_or(plain))
         };
         self.summaries.get_or_try(Fingerprint::of(&(context, in_cases, is_self_recursive)), || {
-            guarded(context, find).map(Result::ok)
+            guarded(context, cancel, find).map(Result::ok)
         })
     }
 
@@ -132,26 +122,19 @@ impl Runs {
         body: &Body,
         in_cases: bool,
         exactly: bool,
-        cancel: &Cancel,
-    ) -> Result<(Summary, Option<[Octagon; 3]>), Cancelled> {
-        let setting = self.setting(context, cancel);
-        let mut solved = self.solve(context, body, Purpose::Summary, cancel)?;
+    ) -> (Summary, Option<[Octagon; 3]>) {
+        let setting = self.setting(context);
+        let mut solved = self.solve(context, body, Purpose::Summary);
         let mut requests = Vec::new();
         let boundary = Boundary::new(&solved, in_cases, &mut requests);
         let has_number = matches!(context.function.0.prototype.result, Some(boundwise_ir::Type::Int(_)));
-        let related = if has_number || !requests.is_empty() { solved.relate(&requests, setting)? } else { Vec::new() };
-        let states = if exactly { boundary.exact_cases(&solved, &requests, setting)? } else { None };
-        Ok((boundary.summary(&solved, &related), states))
+        let related = if has_number || !requests.is_empty() { solved.relate(&requests, setting) } else { Vec::new() };
+        let states = if exactly { boundary.exact_cases(&solved, &requests, setting) } else { None };
+        (boundary.summary(&solved, &related), states)
     }
 
     /// A summary is right if the body meets it when the calls within do.
-    fn recursive_summary(
-        &self,
-        context: &Context,
-        body: &Body,
-        plain: &Summary,
-        cancel: &Cancel,
-    ) -> Result<Option<Summary>, Cancelled> {
+    fn recursive_summary(&self, context: &Context, body: &Body, plain: &Summary) -> Option<Summary> {
         let mut context = context.clone();
         let mut assumed = Summary {
             returns: false,
@@ -164,13 +147,13 @@ impl Runs {
         for round in 0..tuning::INVARIANT_ROUNDS {
             let Some(own) = context.callees.get_mut(&context.function.0.prototype.name) else { break };
             own.summary = Some(Arc::new(assumed.clone()));
-            let (found, found_states) = self.summarise(&context, body, true, states.is_some(), cancel)?;
+            let (found, found_states) = self.summarise(&context, body, true, states.is_some());
             let is_within =
                 |(new, old): (&[Octagon; 3], &[Octagon; 3])| new.iter().zip(old).all(|(new, old)| new.leq(old));
             let has_states = states.is_none() || found_states.as_ref().zip(states.as_ref()).is_some_and(is_within);
             let has_result = assumed.result.is_none_or(|old| found.result.is_some_and(|new| new.leq(old)));
             if !found.returns || (assumed.returns && has_result && has_states) {
-                return Ok(Some(assumed).filter(|assumed| assumed.returns));
+                return Some(assumed).filter(|assumed| assumed.returns);
             }
             assumed.returns = true;
             assumed.result = assumed
@@ -185,23 +168,23 @@ impl Runs {
             });
             assumed.cases = states.as_ref().map(boundary::cases).unwrap_or_default();
         }
-        Ok(None)
+        None
     }
 
     /// The fast layers' findings, with the hints. It is not cached, as it is asked for only after a change.
     pub fn first_look(&self, context: &Context, cancel: &Cancel) -> Result<(Arc<Findings>, Arc<Views>), Cancelled> {
         let find = |body: &Body| {
-            let setting = self.setting(context, cancel);
-            let mut solved = self.solve(context, body, Purpose::Hints, cancel)?;
+            let setting = self.setting(context);
+            let mut solved = self.solve(context, body, Purpose::Hints);
             let (viewer, mut requests) = Viewer::new(&solved);
             let mut judge = Judge::new(&solved, &mut requests);
-            let related = solved.relate(&requests, setting)?;
+            let related = solved.relate(&requests, setting);
             judge.judge(&solved, &related);
             let findings = judge.findings(&solved);
-            let views = viewer.views(&solved, related, &findings, setting)?;
-            Ok((Arc::new(findings), Arc::new(views)))
+            let views = viewer.views(&solved, related, &findings, setting);
+            (Arc::new(findings), Arc::new(views))
         };
-        Ok(guarded(context, find)?
+        Ok(guarded(context, cancel, find)?
             .unwrap_or_else(|reason| (Outcome::without_checks(Status::Skipped(reason)).findings, Arc::default())))
     }
 
@@ -218,23 +201,24 @@ impl Runs {
             return Ok(outcome);
         }
         let find = |body: &Body| {
-            let setting = self.setting(context, cancel);
-            let mut solved = self.solve(context, body, Purpose::Verdicts, cancel)?;
+            let setting = self.setting(context);
+            let mut solved = self.solve(context, body, Purpose::Verdicts);
             let mut requests = Vec::new();
             let boundary = Boundary::new(&solved, in_cases, &mut requests);
             let mut judge = Judge::new(&solved, &mut requests);
-            let related = solved.relate(&requests, setting)?;
+            let related = solved.relate(&requests, setting);
             judge.judge(&solved, &related);
             let is_final = !judge.has_open();
             if depth == Depth::Deep && !is_final {
-                judge.escalate(&solved, setting)?;
+                judge.escalate(&solved, setting);
             }
             let (summary, calls) =
                 (Some(Arc::new(boundary.summary(&solved, &related))), Some(boundary.calls(&solved, &related)));
-            Ok(Outcome { findings: Arc::new(judge.findings(&solved)), summary, calls, is_final })
+            Outcome { findings: Arc::new(judge.findings(&solved)), summary, calls, is_final }
         };
         let skipped = |reason: String| Outcome::without_checks(Status::Skipped(reason));
-        self.outcomes
-            .get_or_try(key(depth), || guarded(context, find).map(|outcome| Arc::new(outcome.unwrap_or_else(skipped))))
+        self.outcomes.get_or_try(key(depth), || {
+            guarded(context, cancel, find).map(|outcome| Arc::new(outcome.unwrap_or_else(skipped)))
+        })
     }
 }

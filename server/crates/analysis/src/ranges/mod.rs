@@ -20,6 +20,7 @@ use self::map::RangeMap;
 pub use self::solve::solve;
 pub use self::thresholds::Thresholds;
 pub use self::transfer::{binary, decide, truth};
+use crate::cancel::checkpoint;
 use crate::flow::{Block, Point};
 use crate::graph::{Graph, Instruction, TableId, Value};
 use crate::value::{Range, limits};
@@ -92,6 +93,7 @@ impl Ranges {
     pub fn replay<'a>(&'a self, graph: &'a Graph, mut visit: impl FnMut(Point, &'a Instruction, &Cursor<'a>)) {
         for block in graph.flow.blocks() {
             let Some(mut cursor) = self.entering(graph, block) else { continue };
+            checkpoint();
             graph.instructions(block).try_for_each(|(at, instruction)| {
                 visit(at, instruction, &cursor);
                 cursor.narrowed.clear();

@@ -9,12 +9,14 @@ use boundwise_ir::IndexVec;
 
 use super::map::RangeMap;
 use super::{Cursor, Lessons, Ranges, Thresholds};
+use crate::cancel::checkpoint;
 use crate::flow::{Block, Point};
 use crate::graph::{Graph, Instruction, Op};
 use crate::value::Range;
-use crate::{Cancel, Cancelled, Domain, Domains, tuning};
+use crate::{Domain, Domains, tuning};
 
-pub fn solve(graph: &Graph, domains: Domains, lessons: Option<Lessons>, cancel: &Cancel) -> Result<Ranges, Cancelled> {
+/// With `earlier` ranges of the same graph, the loops keep their invariants and the graph is passed over once.
+pub fn solve(graph: &Graph, domains: Domains, lessons: Option<Lessons>, earlier: Option<&Ranges>) -> Ranges {
     let has = |domain| domains.has(domain);
     let aspects = Aspects {
         sign: has(Domain::Sign),
@@ -34,12 +36,12 @@ pub fn solve(graph: &Graph, domains: Domains, lessons: Option<Lessons>, cancel: 
         lessons: lessons.unwrap_or_else(|| IndexVec::filled(Vec::new(), graph.flow.len())),
         aspects: (aspects != Aspects::ALL).then_some(aspects),
         elements: Default::default(),
-        exhausted: false,
+        exhausted: earlier.is_some_and(|earlier| earlier.exhausted),
     };
     let budget = tuning::RANGE_STEPS.for_size(graph.size());
-    let mut solver = Solver { graph, ranges, thresholds: None, budget, cancel };
-    solver.sweep(Block(0), Block(graph.flow.len() as u32 - 1), Pass { depth: 0, resumes: false })?;
-    Ok(solver.ranges)
+    let mut solver = Solver { graph, ranges, thresholds: None, budget, earlier };
+    solver.sweep(Block(0), Block(graph.flow.len() as u32 - 1), Pass { depth: 0, resumes: false });
+    solver.ranges
 }
 
 struct Solver<'a> {
@@ -47,7 +49,7 @@ struct Solver<'a> {
     ranges: Ranges,
     thresholds: Option<Thresholds>,
     budget: u64,
-    cancel: &'a Cancel,
+    earlier: Option<&'a Ranges>,
 }
 
 #[derive(Clone, Copy)]
@@ -59,12 +61,12 @@ struct Pass {
 }
 
 impl Solver<'_> {
-    fn sweep(&mut self, first: Block, last: Block, pass: Pass) -> Result<(), Cancelled> {
+    fn sweep(&mut self, first: Block, last: Block, pass: Pass) {
         let mut block = first;
         while block <= last {
             let end = self.graph.flow.loop_end[block];
             match end {
-                Some(end) => self.solve_loop(block, end, pass)?,
+                Some(end) => self.solve_loop(block, end, pass),
                 None => {
                     self.ranges.entering[block] = self.joined(block);
                     let inputs = self.phi_inputs(block, |_| true);
@@ -74,7 +76,6 @@ impl Solver<'_> {
             }
             block = Block(end.unwrap_or(block).0 + 1);
         }
-        Ok(())
     }
 
     /// What the paths from earlier blocks have in common.
@@ -113,6 +114,7 @@ impl Solver<'_> {
     }
 
     fn run(&mut self, block: Block) {
+        checkpoint();
         let (graph, ranges) = (self.graph, &self.ranges);
         let leaving = ranges.entering[block].clone().and_then(|state| {
             let mut cursor = Cursor::new(graph, ranges, state);
@@ -132,18 +134,15 @@ impl Solver<'_> {
     }
 
     /// One pass over a loop. Gives the phis' inputs after it.
-    fn round(&mut self, head: Block, end: Block, phis: &[Range], pass: Pass) -> Result<Vec<Range>, Cancelled> {
-        self.cancel.check()?;
+    fn round(&mut self, head: Block, end: Block, phis: &[Range], pass: Pass) -> Vec<Range> {
         self.set_phis(head, phis);
         self.run(head);
-        self.sweep(Block(head.0 + 1), end, Pass { depth: pass.depth + 1, ..pass })?;
+        self.sweep(Block(head.0 + 1), end, Pass { depth: pass.depth + 1, ..pass });
         let inputs = self.phi_inputs(head, |_| true).into_iter().zip(&self.graph.blocks[head].phis);
-        Ok(inputs
-            .map(|(range, &phi)| range.meet(Range::of_type(self.graph.values[phi].ty, self.graph.machine)))
-            .collect())
+        inputs.map(|(range, &phi)| range.meet(Range::of_type(self.graph.values[phi].ty, self.graph.machine))).collect()
     }
 
-    fn solve_loop(&mut self, head: Block, end: Block, pass: Pass) -> Result<(), Cancelled> {
+    fn solve_loop(&mut self, head: Block, end: Block, pass: Pass) {
         let graph = self.graph;
         let ids = &graph.blocks[head].phis;
         let is_natural = graph.flow.is_natural(head);
@@ -155,14 +154,20 @@ impl Solver<'_> {
         let anything =
             || ids.iter().map(|&phi| Range::of_type(graph.values[phi].ty, graph.machine)).collect::<Vec<_>>();
         if start.is_none() {
-            return self.round(head, end, &phis, pass).map(drop);
+            self.round(head, end, &phis, pass);
+            return;
+        }
+        if let Some(earlier) = self.earlier {
+            self.ranges.entering[head].take_if(|_| !earlier.is_reached(head));
+            self.round(head, end, &ids.iter().map(|&phi| earlier.defined(phi)).collect::<Vec<_>>(), pass);
+            return;
         }
         if !is_natural && self.joined(head).is_none() {
             // Only a jump into its middle reaches the loop. A first pass finds out whether the head is reached from there.
             self.ranges.entering[head] = None;
-            phis = self.round(head, end, &phis, pass)?;
+            phis = self.round(head, end, &phis, pass);
             if graph.flow.predecessors[head].iter().all(|&from| !self.ranges.is_left(from)) {
-                return Ok(());
+                return;
             }
             self.ranges.entering[head] = start;
         }
@@ -174,9 +179,10 @@ impl Solver<'_> {
         let mut next = loop {
             if self.budget == 0 || rounds > tuning::MOST_WIDENINGS {
                 self.ranges.exhausted = true;
-                return self.round(head, end, &anything(), pass).map(drop);
+                self.round(head, end, &anything(), pass);
+                return;
             }
-            let next = self.round(head, end, &phis, Pass { resumes: pass.resumes || rounds > 0, ..pass })?;
+            let next = self.round(head, end, &phis, Pass { resumes: pass.resumes || rounds > 0, ..pass });
             let mut stable = true;
             for ((range, &phi), &input) in phis.iter_mut().zip(ids).zip(&next) {
                 if !input.leq(*range) {
@@ -196,8 +202,7 @@ impl Solver<'_> {
                 break;
             }
             phis.iter_mut().zip(&next).for_each(|(range, &input)| *range = range.meet(input));
-            next = self.round(head, end, &phis, pass)?;
+            next = self.round(head, end, &phis, pass);
         }
-        Ok(())
     }
 }

@@ -14,10 +14,11 @@ use super::steps::{Rule, Step, Tag};
 use super::system::{Legend, System, cut_down};
 use super::translate::translate;
 use super::{Related, Request, Setting};
+use crate::cancel::checkpoint;
 use crate::flow::Block;
 use crate::graph::{CheckId, Graph};
 use crate::ranges::Ranges;
-use crate::{Cancel, Cancelled, Domain, Domains, tuning};
+use crate::{Domain, Domains, tuning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Goal {
@@ -47,7 +48,7 @@ pub enum Rung {
     History,
 }
 
-type Solver = fn(&System, &Strategy, &Cancel) -> Result<Solution, Cancelled>;
+type Solver = fn(&System, &Strategy) -> Solution;
 
 impl Rung {
     pub const LADDER: [Self; 7] =
@@ -167,6 +168,7 @@ impl<'a> Deep<'a> {
         }
         questions.retain(|_, question| !question.steps.is_empty());
         for (goal, question) in &mut questions {
+            checkpoint();
             let start = if let Goal::Claim(_, start) = *goal { start } else { question.last };
             question.outlook = self.slicer.outlook(&question.seeds, start);
         }
@@ -179,7 +181,7 @@ impl<'a> Deep<'a> {
     }
 
     /// Tries the `goals` in their order. Each of the `riders` is settled if a slice happens to prove it.
-    pub fn prove(&mut self, goals: &[Goal], riders: &[Goal], rungs: &[Rung]) -> Result<Outcomes, Cancelled> {
+    pub fn prove(&mut self, goals: &[Goal], riders: &[Goal], rungs: &[Rung]) -> Outcomes {
         let questions = self.questions(&[goals, riders].concat());
         let mut outcomes = Outcomes::new();
         let mut tried: Vec<(Fingerprint, Vec<Goal>)> = Vec::new();
@@ -198,6 +200,7 @@ impl<'a> Deep<'a> {
                 if self.budget == 0 || !is_open(&outcomes, &goal) {
                     continue;
                 }
+                checkpoint();
                 let slice = self.slicer.slice(&question.seeds, question.last, most);
                 let mut atoms: Vec<Var> = slice.atoms.iter().copied().collect();
                 atoms.sort_unstable();
@@ -219,7 +222,7 @@ impl<'a> Deep<'a> {
                         Outlook::Clouded => (&rungs[..rungs.len().min(3)], tuning::RUNG_WORK / 20),
                         Outlook::Clear => (rungs, tuning::RUNG_WORK),
                     };
-                    self.climb((&system, &legend), goal, &covered, (rungs, allowance), &mut outcomes)?;
+                    self.climb((&system, &legend), goal, &covered, (rungs, allowance), &mut outcomes);
                 }
                 tried.push((
                     identity,
@@ -227,7 +230,7 @@ impl<'a> Deep<'a> {
                 ));
             }
         }
-        Ok(outcomes)
+        outcomes
     }
 
     fn climb(
@@ -237,7 +240,7 @@ impl<'a> Deep<'a> {
         covered: &[Goal],
         (rungs, allowance): (&[Rung], u64),
         outcomes: &mut Outcomes,
-    ) -> Result<(), Cancelled> {
+    ) {
         let steps_of_loop = |head: usize| {
             system.nodes[head]
                 .loop_end
@@ -262,7 +265,7 @@ impl<'a> Deep<'a> {
             if !is_open(outcomes, &goal) || self.budget == 0 {
                 break;
             }
-            let Some(solution) = self.run(system, rung, allowance)? else { continue };
+            let Some(solution) = self.run(system, rung, allowance) else { continue };
             is_crowded = solution.is_crowded;
             has_run_out |= rung == Rung::Polyhedra && solution.answers.is_none();
             for &goal in covered {
@@ -279,7 +282,6 @@ impl<'a> Deep<'a> {
                 }
             }
         }
-        Ok(())
     }
 
     fn system(&mut self, slice: &Slice, asked: &[usize]) -> Option<(System, Legend)> {
@@ -288,30 +290,26 @@ impl<'a> Deep<'a> {
         (!steps.is_empty()).then(|| cut_down(&self.graph.flow, &|block| self.ranges.is_left(block), steps))
     }
 
-    fn run(&mut self, system: &System, rung: Rung, allowance: u64) -> Result<Option<Arc<Solution>>, Cancelled> {
-        let Some((number, solve)) = rung.solver(self.setting.domains) else { return Ok(None) };
+    fn run(&mut self, system: &System, rung: Rung, allowance: u64) -> Option<Arc<Solution>> {
+        let (number, solve) = rung.solver(self.setting.domains)?;
         let strategy = Strategy { budget: allowance.min(self.budget), ..rung.strategy() };
         let key = Fingerprint::of(&(system, strategy, number));
-        let solution = self
-            .setting
-            .solutions
-            .cache
-            .get_or_try(key, || solve(system, &strategy, self.setting.cancel).map(Arc::new))?;
+        let solution = self.setting.solutions.cache.get_or(key, || Arc::new(solve(system, &strategy)));
         self.budget = self.budget.saturating_sub(solution.work);
-        Ok(Some(solution))
+        Some(solution)
     }
 
     /// How the values of a request are related: in all the states there, and in each. `None` if the budget ran out.
-    pub fn relate(&mut self, request: usize, rung: Rung) -> Result<Option<(Related, Vec<Related>)>, Cancelled> {
+    pub fn relate(&mut self, request: usize, rung: Rung) -> Option<(Related, Vec<Related>)> {
         let nothing = || (vec![Constraint::contradiction()], Vec::new());
         let Some(index) = self.slicer.steps.iter().position(|placed| placed.tag == Tag::Request(request)) else {
-            return Ok(Some(nothing()));
+            return Some(nothing());
         };
         let placed = &self.slicer.steps[index];
         let slice = self.slicer.slice(&placed.step.reads(), placed.at.block, tuning::SLICE_SIZES[1]);
-        let Some((system, legend)) = self.system(&slice, &[index]) else { return Ok(None) };
+        let (system, legend) = self.system(&slice, &[index])?;
         let solution = self.run(&system, rung, tuning::RUNG_WORK)?;
-        Ok(solution.as_ref().and_then(|solution| solution.answers.as_ref()).map(|answers| {
+        solution.answers.as_ref().map(|answers| {
             let related = answers.iter().find_map(|(step, answer)| match answer {
                 Answer::Related(hull, each) if legend.steps[*step].1 == Tag::Request(request) => {
                     Some((hull.clone(), each.clone()))
@@ -319,6 +317,6 @@ impl<'a> Deep<'a> {
                 _ => None,
             });
             related.unwrap_or_else(nothing)
-        }))
+        })
     }
 }

@@ -13,8 +13,6 @@ use super::steps::{Placed, Step};
 use super::system::cut_down;
 use super::transfer::Transfer;
 use super::translate::translate;
-use super::{Setting, Solutions};
-use crate::Cancel;
 use crate::expand::Purpose;
 use crate::flow::{Block, Point};
 use crate::function::Solved;
@@ -69,16 +67,14 @@ fn dense(solved: &Solved, steps: &[Placed]) -> BTreeSet<Point> {
 
 /// Compares the two on each pack. Gives how many dead points they found.
 fn compare(source: &str) -> usize {
-    let (context, cancel) = (context_of(source), Cancel::default());
-    let setting = Setting { domains: context.domains, solutions: &Solutions::default(), cancel: &cancel };
-    let solved = Solved::new(&context, context.function.0.body.as_ref().unwrap(), Purpose::Verdicts, setting).unwrap();
+    let context = context_of(source);
+    let solved = Solved::new(&context, context.function.0.body.as_ref().unwrap(), Purpose::Verdicts);
     let translation = translate(&solved.graph, &solved.ranges, Width::Narrow, &[]);
     let mut found = 0;
     for steps in group(&solved.graph, translation, false).into_values() {
         let expected = dense(&solved, &steps);
         let (system, legend) = cut_down(&solved.graph.flow, &|block| solved.ranges.is_left(block), steps);
-        let solution =
-            engine::solve::<Octagon>(&system, &Strategy { budget: 1 << 40, ..Strategy::PLAIN }, &cancel).unwrap();
+        let solution = engine::solve::<Octagon>(&system, &Strategy { budget: 1 << 40, ..Strategy::PLAIN });
         let dead = solution.answers.unwrap().into_iter().filter(|answer| matches!(answer.1, Answer::Dead));
         assert_eq!(dead.map(|answer| legend.steps[answer.0].0).collect::<BTreeSet<_>>(), expected, "{source}");
         found += expected.len();

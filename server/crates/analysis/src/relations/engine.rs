@@ -12,7 +12,7 @@ use super::record::{Answer, Recorder};
 use super::steps::Step;
 use super::system::{Liveness, System};
 use super::transfer::{Cases, Transfer};
-use crate::{Cancel, Cancelled};
+use crate::cancel::checkpoint;
 
 #[derive(Clone, Copy, Debug, Hash)]
 pub struct Strategy {
@@ -54,12 +54,12 @@ pub struct Solution {
     pub work: u64,
     /// Some states were joined because there were too many.
     pub is_crowded: bool,
+    /// The domain dropped a relation because it had as many as it can hold.
+    pub is_capped: bool,
 }
 
-enum Halt {
-    Exhausted,
-    Cancelled,
-}
+/// The budget has run out.
+struct Exhausted;
 
 const MOST_CELLS: usize = 400;
 const MOST_ORIGINS: usize = 8;
@@ -71,10 +71,10 @@ const MOST_TEMPLATE_VARIABLES: usize = 8;
 /// The work that a step costs besides what the domain counts.
 const STEP_WORK: usize = 20;
 
-pub fn solve<D: Relational>(system: &System, strategy: &Strategy, cancel: &Cancel) -> Result<Solution, Cancelled> {
-    let start = work::spent();
+pub fn solve<D: Relational>(system: &System, strategy: &Strategy) -> Solution {
+    let (start, caps) = (work::spent(), work::caps_reached());
     let Some(liveness) = system.liveness(strategy.budget / STEP_WORK as u64) else {
-        return Ok(Solution { answers: None, work: strategy.budget, is_crowded: false });
+        return Solution { answers: None, work: strategy.budget, is_crowded: false, is_capped: false };
     };
     let transfer = Transfer { is_deep: strategy.is_deep, scratch: system.variables };
     let mut engine = Engine::<D> {
@@ -89,14 +89,14 @@ pub fn solve<D: Relational>(system: &System, strategy: &Strategy, cancel: &Cance
         limit: start + strategy.budget,
         depth: 0,
         is_crowded: false,
-        cancel,
     };
-    let answers = match engine.sweep(0, system.nodes.len() - 1, Some(D::top()), true) {
-        Ok(_) => Some(engine.recorder.answers()),
-        Err(Halt::Exhausted) => None,
-        Err(Halt::Cancelled) => return Err(Cancelled),
-    };
-    Ok(Solution { answers, work: work::spent() - start, is_crowded: engine.is_crowded })
+    let answers = engine.sweep(0, system.nodes.len() - 1, Some(D::top()), true).ok().map(|_| engine.recorder.answers());
+    Solution {
+        answers,
+        work: work::spent() - start,
+        is_crowded: engine.is_crowded,
+        is_capped: work::caps_reached() > caps,
+    }
 }
 
 #[derive(Clone)]
@@ -130,12 +130,11 @@ struct Engine<'a, D> {
     limit: u64,
     depth: usize,
     is_crowded: bool,
-    cancel: &'a Cancel,
 }
 
 impl<D: Relational> Engine<'_, D> {
     /// Runs the nodes from `first` to `last`. Gives what leaves them, or goes back to the first.
-    fn sweep(&mut self, first: usize, last: usize, state: Option<D>, record: bool) -> Result<Flows<D>, Halt> {
+    fn sweep(&mut self, first: usize, last: usize, state: Option<D>, record: bool) -> Result<Flows<D>, Exhausted> {
         self.waiting[first].extend(state.map(|state| Path { state, trace: 0 }));
         let mut leaving = Vec::new();
         let mut node = first;
@@ -158,7 +157,7 @@ impl<D: Relational> Engine<'_, D> {
         Ok(leaving)
     }
 
-    fn run(&mut self, node: usize, record: bool) -> Result<Flows<D>, Halt> {
+    fn run(&mut self, node: usize, record: bool) -> Result<Flows<D>, Exhausted> {
         let mut paths = std::mem::take(&mut self.waiting[node]);
         if paths.len() > 1 {
             paths = self.reduce(paths);
@@ -180,10 +179,10 @@ impl<D: Relational> Engine<'_, D> {
                 paths = self.reduce(paths);
             }
             if work::spent() > self.limit {
-                return Err(Halt::Exhausted);
+                return Err(Exhausted);
             }
         }
-        self.cancel.check().map_err(|_| Halt::Cancelled)?;
+        checkpoint();
         let successors = &self.system.nodes[node].successors;
         let mut flows = Vec::with_capacity(successors.len() * paths.len());
         for Path { state, trace } in paths {
@@ -248,7 +247,7 @@ impl<D: Relational> Engine<'_, D> {
         cases
     }
 
-    fn solve_loop(&mut self, head: usize, end: usize, record: bool) -> Result<Flows<D>, Halt> {
+    fn solve_loop(&mut self, head: usize, end: usize, record: bool) -> Result<Flows<D>, Exhausted> {
         let entries = std::mem::take(&mut self.waiting[head]);
         let mut entries = if entries.len() > 1 { self.reduce(entries) } else { entries };
         let mut exits = Vec::new();
@@ -304,7 +303,7 @@ impl<D: Relational> Engine<'_, D> {
         found
     }
 
-    fn ascend(&mut self, head: usize, end: usize, plan: &Plan, seeds: &[(Key, D)]) -> Result<Vec<Cell<D>>, Halt> {
+    fn ascend(&mut self, head: usize, end: usize, plan: &Plan, seeds: &[(Key, D)]) -> Result<Vec<Cell<D>>, Exhausted> {
         let mut cells: Vec<Cell<D>> =
             seeds.iter().cloned().map(|(key, state)| Cell { key, state, growths: 0, flows: None }).collect();
         let resumes = !self.strategy.is_deep && self.depth > 2;
@@ -321,7 +320,7 @@ impl<D: Relational> Engine<'_, D> {
                 }
             }
             if cells.len() > MOST_CELLS || work::spent() > self.limit {
-                return Err(Halt::Exhausted);
+                return Err(Exhausted);
             }
         }
         if resumes {

@@ -25,10 +25,10 @@ use boundwise_domains::Constraint;
 pub use self::deep::{Deep, Goal, Rung, Settled};
 pub use self::packs::{Packs, solve_packs};
 pub use self::steps::Relation;
+use crate::Domains;
 use crate::cache::Cache;
 use crate::flow::Point;
 use crate::graph::Value;
-use crate::{Cancel, Domains};
 
 /// Asks how some values are related at a point.
 #[derive(Clone, Debug)]
@@ -58,5 +58,4 @@ impl Solutions {
 pub struct Setting<'a> {
     pub domains: Domains,
     pub solutions: &'a Solutions,
-    pub cancel: &'a Cancel,
 }

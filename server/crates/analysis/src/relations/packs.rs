@@ -19,7 +19,7 @@ use crate::flow::Point;
 use crate::graph::{CheckId, Graph, Probe, Value};
 use crate::partition::Partition;
 use crate::ranges::{Lessons, Ranges};
-use crate::{Cancelled, Domain, tuning};
+use crate::{Domain, tuning};
 
 #[derive(Default)]
 pub struct Packs {
@@ -31,40 +31,36 @@ pub struct Packs {
     pub related: Vec<Related>,
     /// Some pack was left out, for want of budget.
     pub exhausted: bool,
+    /// Some pack had more related values than an octagon holds.
+    pub is_capped: bool,
 }
 
 /// With `observes`, the values that the user has names for are of interest too.
-pub fn solve_packs(
-    graph: &Graph,
-    ranges: &Ranges,
-    requests: &[Request],
-    observes: bool,
-    setting: Setting,
-) -> Result<Packs, Cancelled> {
+pub fn solve_packs(graph: &Graph, ranges: &Ranges, requests: &[Request], observes: bool, setting: Setting) -> Packs {
     let mut packs = Packs { related: vec![Related::new(); requests.len()], ..Packs::default() };
     let is_octagon = setting.domains.has(Domain::Octagon);
     if !is_octagon && !setting.domains.has(Domain::Zone) {
-        return Ok(packs);
+        return packs;
     }
     let translation = translate(graph, ranges, Width::Narrow, requests);
     for steps in group(graph, translation, observes).into_values() {
         let (system, legend) = cut_down(&graph.flow, &|block| ranges.is_left(block), steps);
         let strategy =
             Strategy { budget: tuning::PACK_WORK.for_size(system.steps.len() + system.nodes.len()), ..Strategy::PLAIN };
-        let solution = setting.solutions.cache.get_or_try(Fingerprint::of(&(&system, is_octagon)), || {
+        let solution = setting.solutions.cache.get_or(Fingerprint::of(&(&system, is_octagon)), || {
             setting.solutions.solved.fetch_add(1, Ordering::Relaxed);
             let solve = if is_octagon { engine::solve::<Octagon> } else { engine::solve::<Zone> };
-            solve(&system, &strategy, setting.cancel).map(Arc::new)
-        })?;
+            Arc::new(solve(&system, &strategy))
+        });
         packs.take_in(graph, &legend, &solution);
     }
-
-    Ok(packs)
+    packs
 }
 
 impl Packs {
     fn take_in(&mut self, graph: &Graph, legend: &Legend, solution: &Solution) {
         self.exhausted |= solution.answers.is_none();
+        self.is_capped |= solution.is_capped;
         let Some(answers) = &solution.answers else { return };
         let mut answers = answers.iter().peekable();
         for (index, &(at, tag)) in legend.steps.iter().enumerate() {

@@ -8,6 +8,7 @@ use boundwise_ir::{IndexVec, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::steps::{Placed, Rule, Step, Tag};
+use crate::cancel::checkpoint;
 use crate::flow::Block;
 use crate::graph::{Graph, Op, Value};
 use crate::ssa::Cause;
@@ -53,6 +54,7 @@ impl<'a> Slicer<'a> {
         for (index, placed) in steps.iter().enumerate() {
             placed.step.variables().into_iter().for_each(|variable| mentions.entry(variable).or_default().push(index));
         }
+        checkpoint();
         // An input that is tested once and never used decides nothing that can be known.
         let innermost = |block: Block| graph.flow.loop_end[block].map(|_| block).or(graph.flow.enclosing[block]);
         let is_coin = |variable: &Var| {

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::Request;
 use super::forms::{Forms, Width, atom};
 use super::steps::{Placed, Relation, Rule, Step, Tag};
+use crate::cancel::checkpoint;
 use crate::flow::{Block, Point};
 use crate::graph::{CheckId, Condition, Graph, Instruction, Op, Probe, Value};
 use crate::ranges::{Cursor, Ranges};
@@ -31,6 +32,7 @@ pub fn translate<'a>(graph: &'a Graph, ranges: &'a Ranges, width: Width, request
     let mut requests = requests.into_iter().peekable();
     for block in graph.flow.blocks() {
         let Some(mut cursor) = ranges.entering(graph, block) else { continue };
+        checkpoint();
         translator.enter(block, &cursor);
         for index in 0..=graph.end_of(block).index {
             let at = Point { block, index };

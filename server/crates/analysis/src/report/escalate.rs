@@ -9,7 +9,7 @@ use crate::function::Solved;
 use crate::graph::Subject;
 use crate::relations::{Deep, Goal, Rung, Setting, Settled};
 use crate::witness;
-use crate::{Cancelled, Verdict, tuning};
+use crate::{Verdict, tuning};
 
 impl Item {
     /// The user would see it.
@@ -42,22 +42,21 @@ impl Judge {
         self.items.iter().any(|item| !item.check.verdict.holds())
     }
 
-    pub fn escalate(&mut self, solved: &Solved, setting: Setting) -> Result<(), Cancelled> {
+    pub fn escalate(&mut self, solved: &Solved, setting: Setting) {
         if !solved.body.broken {
             self.refute(solved);
         }
-        self.prove(solved, setting, None)?;
+        self.prove(solved, setting, None);
         if solved.graph.size() <= tuning::LARGEST_WITH_PRECONDITIONS && !solved.body.broken {
             let wanting = (0..self.items.len())
                 .filter(|&index| self.items[index].is_shown() && self.items[index].check.verdict == Verdict::Unproved);
             for index in wanting.take(tuning::PRECONDITIONS).collect::<Vec<_>>() {
-                let found = precondition::infer(solved, self, index, setting)?;
+                let found = precondition::infer(solved, self, index, setting);
                 if let (Some(detail), Some((text, clauses))) = (&mut self.items[index].check.detail, found) {
                     (detail.precondition, detail.clauses) = (Some(text), clauses);
                 }
             }
         }
-        Ok(())
     }
 
     fn refute(&mut self, solved: &Solved) {
@@ -77,7 +76,7 @@ impl Judge {
     }
 
     /// Runs the deep pass: on `only` that goal, if one is given.
-    pub fn prove(&mut self, solved: &Solved, setting: Setting, only: Option<Goal>) -> Result<(), Cancelled> {
+    pub fn prove(&mut self, solved: &Solved, setting: Setting, only: Option<Goal>) {
         let is_open = |item: &Item| {
             !item.check.verdict.holds() && !item.is_refuted() && only.is_none_or(|only| only == item.goal)
         };
@@ -89,18 +88,18 @@ impl Judge {
             goals(&self.items, &|item| !item.is_shown() && item.is_promising(solved)),
         );
         if shown.is_empty() && promising.is_empty() {
-            return Ok(());
+            return;
         }
         let riders = goals(&self.items, &|item| item.check.kind != CheckKind::NullDereference && !item.is_shown());
         let mut deep = Deep::new(&solved.graph, &solved.ranges, &[], tuning::CLAIM_WORK.for_size(shown.len()), setting);
         let is_short = |bound: &&Bound| bound.most.is_some_and(|most| most <= tuning::ROUNDS_UNROLLED as u128);
         deep.short_loops = loops::bounds(solved).iter().filter(is_short).filter_map(|bound| bound.head).collect();
-        let mut outcomes = deep.prove(&shown, &riders, &Rung::LADDER)?;
+        let mut outcomes = deep.prove(&shown, &riders, &Rung::LADDER);
         let is_left = |goal: &Goal| !matches!(outcomes.get(goal), Some(Settled::Proved(_)));
         let (promising, riders): (Vec<Goal>, Vec<Goal>) =
             (promising.into_iter().filter(is_left).collect(), riders.into_iter().filter(is_left).collect());
         deep.budget = tuning::CHECK_WORK.for_size(promising.len());
-        outcomes.extend(deep.prove(&promising, &riders, &[Rung::Polyhedra, Rung::Unrolling])?);
+        outcomes.extend(deep.prove(&promising, &riders, &[Rung::Polyhedra, Rung::Unrolling]));
         for Item { check, goal, .. } in &mut self.items {
             match outcomes.get(goal) {
                 Some(Settled::Proved(rung)) => {
@@ -112,6 +111,5 @@ impl Judge {
                 _ => {}
             }
         }
-        Ok(())
     }
 }

@@ -15,7 +15,7 @@ use crate::graph::{Instruction, Op, Probe, Shown};
 use crate::ranges::Cursor;
 use crate::relations::{Deep, Related, Request, Rung, Setting};
 use crate::value::{Range, is_narrow_type, is_vast, limits};
-use crate::{Cancelled, Fact, Findings, Hint, HintKind, Views, tuning};
+use crate::{Fact, Findings, Hint, HintKind, Views, tuning};
 
 /// A bound on a loop that is larger than this is not worth showing as a number.
 const LARGEST_SHOWN_COUNT: u128 = 1 << 24;
@@ -58,13 +58,7 @@ impl Viewer {
         (Self { snapshots, requests: requests.clone() }, requests)
     }
 
-    pub fn views(
-        self,
-        solved: &Solved,
-        related: Vec<Related>,
-        findings: &Findings,
-        setting: Setting,
-    ) -> Result<Views, Cancelled> {
+    pub fn views(self, solved: &Solved, related: Vec<Related>, findings: &Findings, setting: Setting) -> Views {
         let Self { mut snapshots, requests } = self;
         snapshots.iter_mut().zip(related).for_each(|(snapshot, related)| snapshot.related = related);
         let mut hints = Vec::new();
@@ -88,24 +82,18 @@ impl Viewer {
                 }));
             }
         });
-        deepen(solved, findings, &requests, &mut snapshots, setting)?;
+        deepen(solved, findings, &requests, &mut snapshots, setting);
         let mut measured = measured.into_iter();
         snapshots.retain(|_| measured.next() == Some(true));
         hints.extend(of_loops(solved, &mut snapshots));
         hints.sort_by_key(|hint| hint.span);
         let hovers = if solved.purpose == Purpose::Hovers { hovers::all(solved, &snapshots) } else { Vec::new() };
-        Ok(Views { hints, hovers, summary: Vec::new() })
+        Views { hints, hovers, summary: Vec::new() }
     }
 }
 
 /// Where the deep pass proved something, its invariants are the ones to show.
-fn deepen(
-    solved: &Solved,
-    findings: &Findings,
-    requests: &[Request],
-    snapshots: &mut [Snapshot],
-    setting: Setting,
-) -> Result<(), Cancelled> {
+fn deepen(solved: &Solved, findings: &Findings, requests: &[Request], snapshots: &mut [Snapshot], setting: Setting) {
     let is_used =
         |rung: &Rung| findings.checks.iter().any(|check| check.kind.is_claim() && check.method == Some(rung.name()));
     let Some(rung) = Rung::LADDER
@@ -113,7 +101,7 @@ fn deepen(
         .rfind(is_used)
         .filter(|_| findings.checks.len() <= tuning::MOST_CHECKS_WITH_DEEP_HINTS)
     else {
-        return Ok(());
+        return;
     };
     let mut deep = Deep::new(&solved.graph, &solved.ranges, requests, tuning::RELATE_WORK, setting);
     let of_loops = snapshots
@@ -121,7 +109,7 @@ fn deepen(
         .enumerate()
         .filter(|(_, one)| matches!(one.occasion, Occasion::Mark(Mark::LoopHead(_) | Mark::LoopExit(_))));
     for (number, snapshot) in of_loops.take(2 * LOOPS_LOOKED_AT_DEEPLY) {
-        let Some((hull, _)) = deep.relate(number, rung)?.filter(|(_, states)| !states.is_empty()) else { continue };
+        let Some((hull, _)) = deep.relate(number, rung).filter(|(_, states)| !states.is_empty()) else { continue };
         for constraint in &hull {
             if let (&[(variable, factor @ (1 | -1))], Some(bound)) =
                 (constraint.form().terms(), constraint.form().offset().checked_neg())
@@ -139,7 +127,6 @@ fn deepen(
         snapshot.related.splice(0..0, hull);
         snapshot.method = rung.name();
     }
-    Ok(())
 }
 
 /// A range that is much like that of the type, or of a narrower one, says nothing.

@@ -14,16 +14,11 @@ use crate::function::Solved;
 use crate::graph::Value;
 use crate::relations::{Deep, Goal, Relation, Request, Rung, Setting};
 use crate::value::is_type_limit;
-use crate::{Cancelled, Verdict, tuning};
+use crate::{Verdict, tuning};
 
 const MOST_CLAUSES: usize = 3;
 
-pub fn infer(
-    solved: &Solved,
-    judge: &Judge,
-    index: usize,
-    setting: Setting,
-) -> Result<Option<(String, Vec<Constraint>)>, Cancelled> {
+pub fn infer(solved: &Solved, judge: &Judge, index: usize, setting: Setting) -> Option<(String, Vec<Constraint>)> {
     let (body, item) = (solved.body, &judge.items[index]);
     let named = |&(_, &id): &(usize, &boundwise_ir::VariableId)| {
         body.variables[id].name.is_some() && matches!(body.variables[id].ty, Type::Int(_))
@@ -31,11 +26,11 @@ pub fn infer(
     let parameters: Vec<usize> =
         body.parameters.iter().enumerate().filter(named).map(|(position, _)| position).collect();
     if parameters.is_empty() || solved.context.entry.at_start || item.check.kind == CheckKind::LoopInvariant {
-        return Ok(None);
+        return None;
     }
     let values: Vec<Value> = parameters.iter().map(|&position| solved.graph.parameters[position]).collect();
-    let Some((failing, passing)) = regions(solved, judge, index, &values, setting)? else { return Ok(None) };
-    let Some(clauses) = separate(failing, passing) else { return Ok(None) };
+    let (failing, passing) = regions(solved, judge, index, &values, setting)?;
+    let clauses = separate(failing, passing)?;
 
     let mut context = solved.context.clone();
     let slot = |variable: Var| Slot::Argument(parameters[variable.0 as usize]).var();
@@ -44,16 +39,13 @@ pub fn infer(
     };
     let over_slots: Vec<Constraint> = clauses.iter().filter_map(renamed).map(Constraint::AtMostZero).collect();
     context.entry.relations.extend_from_slice(&over_slots);
-    let mut again = Solved::new(&context, body, Purpose::Verdicts, setting)?;
+    let mut again = Solved::new(&context, body, Purpose::Verdicts);
     let mut requests = Vec::new();
     let mut second = Judge::new(&again, &mut requests);
-    let related = again.relate(&requests, setting)?;
+    let related = again.relate(&requests, setting);
     second.judge(&again, &related);
-    let Some(goal) = second.items.get(index).filter(|same| same.check.span == item.check.span).map(|same| same.goal)
-    else {
-        return Ok(None);
-    };
-    second.prove(&again, setting, Some(goal))?;
+    let goal = second.items.get(index).filter(|same| same.check.span == item.check.span)?.goal;
+    second.prove(&again, setting, Some(goal));
 
     let name = |variable: Var| {
         body.variables[body.parameters[parameters[variable.0 as usize]]]
@@ -65,7 +57,7 @@ pub fn infer(
         .into_iter()
         .map(|form| spell::constraint(&Constraint::AtMostZero(form), None, &name, Style::Acsl))
         .collect();
-    Ok((second.items[index].check.verdict == Verdict::Proved).then(|| (texts.join(" && "), over_slots)))
+    (second.items[index].check.verdict == Verdict::Proved).then(|| (texts.join(" && "), over_slots))
 }
 
 type Regions = Vec<Polyhedron>;
@@ -77,7 +69,7 @@ fn regions(
     index: usize,
     values: &[Value],
     setting: Setting,
-) -> Result<Option<(Regions, Regions)>, Cancelled> {
+) -> Option<(Regions, Regions)> {
     let item = &judge.items[index];
     let count = values.len() as u32;
     // Each request, whether its states fail, and the comparison of two further values that they must meet.
@@ -98,16 +90,16 @@ fn regions(
             }
             wanted.push((Request { at: at.next(), values: values.to_vec() }, false, None));
         }
-        _ => return Ok(None),
+        _ => return None,
     }
     let requests: Vec<Request> = wanted.iter().map(|one| one.0.clone()).collect();
     let mut deep = Deep::new(&solved.graph, &solved.ranges, &requests, tuning::RELATE_WORK, setting);
     if !deep.is_clear(item.goal) {
-        return Ok(None);
+        return None;
     }
     let (mut failing, mut passing) = (Regions::new(), Regions::new());
     for (number, (_, fails, op)) in wanted.into_iter().enumerate() {
-        let Some((_, states)) = deep.relate(number, Rung::Flags)? else { return Ok(None) };
+        let (_, states) = deep.relate(number, Rung::Flags)?;
         let difference = Linear::from_terms([(Var(count), 1), (Var(count + 1), -1)], 0).unwrap_or_default();
         for constraints in states {
             let mut region = Polyhedron::top();
@@ -121,7 +113,7 @@ fn regions(
             if fails { &mut failing } else { &mut passing }.extend((!region.is_bottom()).then_some(region));
         }
     }
-    Ok(Some((failing, passing)))
+    Some((failing, passing))
 }
 
 /// Forms, each to be at most 0, that no failing region meets and some passing region does.

@@ -7,6 +7,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::layout::{Node, lay_out};
 use super::{Act, Cause, Def, Guard, Leaf, Ssa, Term};
+use crate::cancel::checkpoint;
 use crate::expand::{Action, Expanded, Origin};
 use crate::flow::{Block, Flow, Point};
 
@@ -46,6 +47,7 @@ pub fn build(mut body: Expanded, pointer_bits: u8) -> Ssa {
     let mut order: Vec<Block> = nodes.ids().collect();
     order.sort_by_key(|&block| builder.ssa.flow.preorder(block));
     for block in order {
+        checkpoint();
         builder.enter(block);
         if let Some((guard, origin)) = nodes[block].guard.clone() {
             builder.origin = origin;

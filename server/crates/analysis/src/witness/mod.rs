@@ -11,6 +11,7 @@ use std::collections::BTreeMap;
 use boundwise_ir::{Body, CheckKind, Constant, Operand, Span, Terminator};
 
 use self::interpreter::{Run, run};
+use crate::cancel::checkpoint;
 use crate::context::Context;
 use crate::expand::{Action, Expanded, Purpose, expand};
 use crate::{Counterexample, Note, tuning};
@@ -107,6 +108,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn attempt(&mut self, inputs: &Inputs) {
+        checkpoint();
         let Run { steps, drawn, margins, failure } =
             run(self.context, self.body, self.code, inputs, self.budget.min(tuning::WITNESS_RUN_STEPS));
         self.budget = self.budget.saturating_sub(steps + self.code.variables.len() as u64 / 16 + 20);

@@ -67,6 +67,18 @@ impl State {
         paired.chain(separate).min()
     }
 
+    /// Adds `form = 0` if that only makes a new variable the copy of another, and says whether it did.
+    pub fn define(&mut self, form: &Linear, sums: bool) -> bool {
+        let [first, second] = *form.terms() else { return false };
+        let ((variable, sign), (source, weight)) =
+            if self.find(second.0).is_none() { (second, first) } else { (first, second) };
+        let is_plain = sign.abs() == 1 && weight.abs() == 1 && form.offset().unsigned_abs() >> 96 == 0;
+        is_plain
+            && (sums || sign != weight)
+            && self.find(variable).is_none()
+            && self.copy(variable, source, sign == weight, -sign * form.offset())
+    }
+
     /// Adds what an octagon can say of `form ≤ 0`, or of `form ≥ 0` if `negate` is set.
     pub fn assume(&mut self, form: &Linear, negate: bool, sums: bool) -> Result<(), Empty> {
         let limit = if negate { Some(form.offset()) } else { form.offset().checked_neg() };

@@ -1,10 +1,18 @@
 //! The half matrix of one component: an upper bound on the sum of each two literals of different variables.
 
+use smallvec::SmallVec;
+
 use super::closure::{self, Kernel, LANES, MAX_WEIGHT, NO_EDGE, Weight};
 use crate::{Var, work};
 
 /// An upper bound within ±[`LIMIT`], or [`UNBOUNDED`]. Sums of a few never overflow.
 pub(super) type Bound = i128;
+
+/// A relation that would make a matrix larger than this is dropped.
+pub(super) const MAX_VARIABLES: usize = 48;
+
+/// A bound for each literal of a matrix.
+pub(super) type Row = SmallVec<[Bound; 2 * MAX_VARIABLES]>;
 
 const LIMIT: Bound = 1 << 100;
 pub(super) const UNBOUNDED: Bound = 1 << 120;
@@ -74,9 +82,13 @@ const fn cell_count(variables: usize) -> usize {
 }
 
 #[inline]
+fn row_start(row: Literal) -> usize {
+    cell_count(row.position()) + usize::from(row.is_negative()) * 2 * row.position()
+}
+
+#[inline]
 fn cell_index(left: Literal, right: Literal) -> usize {
-    let (row, column) = (left.max(right), left.min(right));
-    cell_count(row.position()) + usize::from(row.is_negative()) * 2 * row.position() + column.index()
+    row_start(left.max(right)) + left.min(right).index()
 }
 
 impl Matrix {
@@ -85,13 +97,59 @@ impl Matrix {
         Self { cells: vec![UNBOUNDED; cell_count(variables.len())], variables }
     }
 
-    /// The variables of both, with no relation between the two sides.
-    pub fn beside(&self, other: &Self) -> Self {
-        let mut result = Self::unconstrained([&self.variables[..], &other.variables].concat());
-        result.cells[..self.cells.len()].copy_from_slice(&self.cells);
-        let moved = |literal: Literal| literal.at(literal.position() + self.variables.len());
-        other.for_each_bound(|left, right, bound| result.lower(moved(left), moved(right), bound));
-        result
+    /// Adds a variable that is related to none.
+    pub fn push(&mut self, variable: Var) {
+        work::charge(2 * self.variables.len());
+        self.variables.push(variable);
+        self.cells.resize(cell_count(self.variables.len()), UNBOUNDED);
+    }
+
+    /// Adds a variable that is `source + amount`. The amount is within the limit.
+    pub fn push_copy(&mut self, variable: Var, source: Literal, amount: i128) {
+        let count = self.variables.len();
+        work::charge(4 * count);
+        self.variables.push(variable);
+        self.cells.reserve(4 * count);
+        for (source, amount) in [(source, amount), (source.negated(), -amount)] {
+            for other in Literal::all(count) {
+                self.cells.push(bound(self.get(source, other) + amount));
+            }
+        }
+    }
+
+    /// Adds the variables of another matrix, with no relation between the two sides.
+    pub fn append(&mut self, other: &Self) {
+        let first = self.variables.len();
+        other.variables.iter().for_each(|&variable| self.push(variable));
+        let moved = |literal: Literal| literal.at(literal.position() + first);
+        other.for_each_bound(|left, right, bound| self.lower(moved(left), moved(right), bound));
+    }
+
+    /// Projects a variable away. The last one takes its position.
+    pub fn swap_remove(&mut self, position: usize) {
+        let last = self.variables.len() - 1;
+        work::charge(2 * last);
+        for other in Literal::all(last).filter(|other| position != last && other.position() != position) {
+            for negative in [false, true] {
+                let cell = self.cells[cell_index(Literal::new(last, negative), other)];
+                self.cells[cell_index(Literal::new(position, negative), other)] = cell;
+            }
+        }
+        self.variables.swap_remove(position);
+        self.cells.truncate(cell_count(last));
+    }
+
+    /// Replaces the contents of `sums` by the bound on the sum of a literal with each one.
+    #[inline]
+    pub fn read_row(&self, literal: Literal, sums: &mut Row) {
+        let (position, start) = (literal.position(), row_start(literal));
+        sums.clear();
+        sums.extend_from_slice(&self.cells[start..start + 2 * position]);
+        sums.extend_from_slice(&if literal.is_negative() { [0, UNBOUNDED] } else { [UNBOUNDED, 0] });
+        for later in position + 1..self.variables.len() {
+            let cell = cell_count(later) + literal.index();
+            sums.extend_from_slice(&[self.cells[cell], self.cells[cell + 2 * later]]);
+        }
     }
 
     #[inline]
@@ -116,9 +174,8 @@ impl Matrix {
     #[inline]
     pub fn for_each_bound(&self, mut visit: impl FnMut(Literal, Literal, Bound)) {
         work::charge(2 * self.cells.len());
-        let mut cells = self.cells.iter();
         for row in Literal::all(self.variables.len()) {
-            for (column, &bound) in Literal::all(row.position()).zip(&mut cells) {
+            for (column, &bound) in Literal::all(row.position()).zip(&self.cells[row_start(row)..]) {
                 if bound != UNBOUNDED {
                     visit(row, column, bound);
                 }

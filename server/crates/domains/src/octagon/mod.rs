@@ -97,6 +97,9 @@ impl<const SUMS: bool> Relational for PairBounds<SUMS> {
             _ if self.entails(constraint) => {}
             Constraint::AtMostZero(form) => self.update(|state| state.assume(form, false, SUMS)),
             Constraint::Zero(form) => self.update(|state| {
+                if state.define(form, SUMS) {
+                    return Ok(());
+                }
                 state.assume(form, false, SUMS)?;
                 state.assume(form, true, SUMS)
             }),

@@ -9,12 +9,13 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::matrix::{Bound, Literal, Matrix, UNBOUNDED, bound};
+use super::matrix::{Bound, Literal, MAX_VARIABLES, Matrix, Row, UNBOUNDED, bound};
 use crate::partition::Partition;
 use crate::{Var, work};
 
-/// A relation that would make a component larger than this is dropped.
-const MAX_COMPONENT: usize = 48;
+/// The slots of the variables of a matrix.
+type Members = SmallVec<[usize; 64]>;
+type Literals = SmallVec<[Literal; 2 * MAX_VARIABLES]>;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Slot {
@@ -66,9 +67,22 @@ impl State {
         }
     }
 
-    /// The slots of the variables of a matrix.
-    pub fn members(&self, matrix: &Matrix) -> SmallVec<[usize; 16]> {
-        matrix.variables.iter().map(|&variable| self.find(variable).expect("a member has a slot")).collect()
+    /// The matrix need not be a component, but its variables have slots.
+    #[inline]
+    fn members(&self, matrix: &Matrix, members: &mut Members) {
+        let slot_of = |variable: Var| self.find(variable).expect("a member has a slot");
+        let home = self.slots[slot_of(matrix.variables[0])].place.map(|place| place.0).filter(|&component| {
+            self.slots.len() <= 4 * matrix.variables.len()
+                && self.components.get(component as usize).is_some_and(|own| std::ptr::eq(&**own, matrix))
+        });
+        let Some(home) = home else { return matrix.variables.iter().for_each(|&one| members.push(slot_of(one))) };
+        members.insert_from_slice(0, &[0; MAX_VARIABLES][..matrix.variables.len()]);
+        let members = members.as_mut_slice();
+        for (index, slot) in self.slots.iter().enumerate() {
+            if let Some((_, position)) = slot.place.filter(|place| place.0 == home) {
+                members[position as usize] = index;
+            }
+        }
     }
 
     #[inline]
@@ -100,11 +114,14 @@ impl State {
     /// Visits the cells of a component that say more than the bounds on single variables.
     #[inline]
     pub fn for_each_relation(&self, matrix: &Matrix, mut visit: impl FnMut(Relation)) {
-        let members = self.members(matrix);
-        matrix.for_each_bound(|left, right, bound| {
-            let (left, right) = (left.at(members[left.position()]), right.at(members[right.position()]));
-            if bound < self.implied(left, right) {
-                visit(Relation { left, right, bound });
+        let (mut members, mut uppers) = (Members::new(), Row::new());
+        self.members(matrix, &mut members);
+        members.iter().for_each(|&slot| uppers.extend_from_slice(&self.slots[slot].upper));
+        let (members, uppers) = (members.as_slice(), uppers.as_slice());
+        matrix.for_each_bound(|left, right, limit| {
+            if limit < bound(uppers[left.index()] + uppers[right.index()]) {
+                let (left, right) = (left.at(members[left.position()]), right.at(members[right.position()]));
+                visit(Relation { left, right, bound: limit });
             }
         });
     }
@@ -115,11 +132,13 @@ impl State {
             return Ok(());
         }
         if let Some((component, position)) = self.slots[literal.position()].place {
-            let matrix = Arc::clone(&self.components[component as usize]);
-            work::charge(8 * matrix.variables.len());
-            let members = self.members(&matrix);
-            for other in Literal::all(members.len()) {
-                let distance = matrix.get(other, literal.at(position as usize).negated());
+            let (matrix, mut members, mut distances) =
+                (&self.components[component as usize], Members::new(), Row::new());
+            work::charge(6 * matrix.variables.len());
+            self.members(matrix, &mut members);
+            matrix.read_row(literal.at(position as usize).negated(), &mut distances);
+            for (other, &distance) in Literal::all(members.len()).zip(&distances).filter(|(_, one)| **one != UNBOUNDED)
+            {
                 self.lower(other.at(members[other.position()]), bound(distance + limit))?;
             }
         }
@@ -140,31 +159,62 @@ impl State {
             return Ok(());
         }
         let Some(component) = self.unite(left.position(), right.position()) else { return Ok(()) };
-        let members = self.members(&self.components[component]);
         let local =
             |literal: Literal| literal.at(self.slots[literal.position()].place.map_or(0, |place| place.1 as usize));
         let (left, right) = (local(left), local(right));
         let matrix = Arc::make_mut(&mut self.components[component]);
 
         // The literals whose sum with `far` improves by a path over `near` and the new relation.
-        let improved = |near: Literal, far: Literal| -> SmallVec<[(Literal, Bound); 16]> {
-            let distances = Literal::all(members.len()).map(|other| (other, matrix.get(other, near.negated())));
-            distances.filter(|&(other, distance)| bound(distance + limit) < matrix.get(other, far)).collect()
-        };
-        let (sources, targets) = (improved(left, right), improved(right, left));
-        work::charge(16 * members.len() + 3 * sources.len() * targets.len());
-        let mut halves = SmallVec::<[(Literal, Bound); 4]>::new();
-        for &(source, before) in &sources {
-            for &(target, after) in &targets {
-                let total = before + limit + after;
-                if source.position() != target.position() {
-                    matrix.lower(source, target, bound(total));
-                } else if source == target {
-                    halves.push((source.at(members[source.position()]), bound(total >> 1)));
+        let (mut before, mut after, mut known) = (Row::new(), Row::new(), Row::new());
+        let (mut sources, mut targets) = (Literals::new(), Literals::new());
+        for (near, far, distances, improved) in
+            [(left, right, &mut before, &mut sources), (right, left, &mut after, &mut targets)]
+        {
+            matrix.read_row(near.negated(), distances);
+            matrix.read_row(far, &mut known);
+            for (other, (&distance, &known)) in Literal::all(matrix.variables.len()).zip(distances.iter().zip(&known)) {
+                if distance != UNBOUNDED && bound(distance + limit) < known {
+                    improved.push(other);
                 }
             }
         }
-        halves.into_iter().try_for_each(|(literal, limit)| self.lower(literal, limit))
+        work::charge(10 * matrix.variables.len() + 2 * sources.len() * targets.len());
+        let mut halves = SmallVec::<[(Var, Literal, Bound); 4]>::new();
+        let (after, targets) = (after.as_slice(), targets.as_slice());
+        for &source in &sources {
+            let start = before[source.index()] + limit;
+            for &target in targets {
+                let total = start + after[target.index()];
+                if source.position() != target.position() {
+                    matrix.lower(source, target, bound(total));
+                } else if source == target {
+                    halves.push((matrix.variables[source.position()], source, bound(total >> 1)));
+                }
+            }
+        }
+        halves.into_iter().try_for_each(|(variable, sign, limit)| {
+            self.lower(sign.at(self.find(variable).expect("a member has a slot")), limit)
+        })
+    }
+
+    /// Gives a variable that has no slot the value `±source + amount`, which keeps closure. Says whether there was room.
+    pub fn copy(&mut self, variable: Var, source: Var, negative: bool, amount: i128) -> bool {
+        self.introduce(source);
+        let slot = self.find(source).expect("it was just introduced");
+        let literal = Literal::new(slot, negative);
+        let upper = [bound(self.upper(literal) + amount), bound(self.upper(literal.negated()) - amount)];
+        let mut copy = Slot::new(variable, upper);
+        if upper[0] + upper[1] != 0 {
+            let (component, position) = self.home(slot);
+            let count = self.components[component].variables.len();
+            if count == MAX_VARIABLES {
+                return false;
+            }
+            Arc::make_mut(&mut self.components[component]).push_copy(variable, literal.at(position), amount);
+            copy.place = Some((component as u32, count as u32));
+        }
+        self.slots.insert(self.slots.partition_point(|other| other.variable < variable), copy);
+        true
     }
 
     /// Closes every component from scratch.
@@ -172,7 +222,8 @@ impl State {
         for component in 0..self.components.len() {
             let mut matrix = Matrix::clone(&self.components[component]);
             let doubles = matrix.close().ok_or(Empty)?;
-            let members = self.members(&matrix);
+            let mut members = Members::new();
+            self.members(&self.components[component], &mut members);
             let global = |literal: Literal| literal.at(members[literal.position()]);
             for (literal, double) in Literal::all(members.len()).zip(doubles) {
                 self.lower(global(literal), if double == UNBOUNDED { double } else { double >> 1 })?;
@@ -189,22 +240,32 @@ impl State {
         if self.slots.iter().any(|slot| slot.upper[0] + slot.upper[1] < 0) { Err(Empty) } else { Ok(()) }
     }
 
-    /// Forgets the variables that `keep` rejects, and splits the components that they held together.
+    /// Forgets the variables that `keep` rejects. A component that they held together stays one until the next join.
     pub fn retain(&mut self, keep: &dyn Fn(Var) -> bool) {
-        let mut relations = Vec::new();
-        for component in (0..self.components.len()).rev() {
-            if !self.components[component].variables.iter().all(|&variable| keep(variable)) {
-                let matrix = self.detach(component);
-                let kept = |literal: Literal| keep(self.slots[literal.position()].variable);
-                self.for_each_relation(&matrix, |relation| {
-                    if kept(relation.left) && kept(relation.right) {
-                        relations.push(relation);
-                    }
-                });
+        for slot in 0..self.slots.len() {
+            if keep(self.slots[slot].variable) {
+                continue;
+            }
+            self.slots[slot].upper = [UNBOUNDED; 2];
+            let Some((component, position)) = self.slots[slot].place.take() else { continue };
+            if self.components[component as usize].variables.len() <= 2 {
+                self.detach(component as usize);
+                continue;
+            }
+            let matrix = Arc::make_mut(&mut self.components[component as usize]);
+            matrix.swap_remove(position as usize);
+            if let Some(moved) = matrix.variables.get(position as usize).copied().and_then(|moved| self.find(moved)) {
+                self.slots[moved].place = Some((component, position));
             }
         }
+        self.slots.retain(Slot::is_constrained);
+    }
+
+    /// Replaces a component by its independent parts.
+    fn split(&mut self, component: usize) {
+        let (matrix, mut relations) = (self.detach(component), Vec::new());
+        self.for_each_relation(&matrix, |relation| relations.push(relation));
         self.attach_relations(&relations);
-        self.slots.retain(|slot| slot.is_constrained() && keep(slot.variable));
     }
 
     /// `to` must have no slot.
@@ -235,7 +296,9 @@ impl State {
         work::charge(4 * self.slots.len() + 8 * relations.len());
         let mut partition = Partition::new(self.slots.len());
         for relation in relations {
-            partition.unite(relation.left.position(), relation.right.position(), MAX_COMPONENT);
+            if !partition.unite(relation.left.position(), relation.right.position(), MAX_VARIABLES) {
+                work::reach_cap();
+            }
         }
         let first = self.components.len();
         let mut matrices = Vec::new();
@@ -272,9 +335,18 @@ impl State {
     }
 
     fn place(&mut self, matrix: &Matrix, component: Option<usize>) {
-        for (position, slot) in self.members(matrix).into_iter().enumerate() {
+        for (position, &variable) in matrix.variables.iter().enumerate() {
+            let slot = self.find(variable).expect("a member has a slot");
             self.slots[slot].place = component.map(|component| (component as u32, position as u32));
         }
+    }
+
+    /// The component of a slot and its position there. One that has none is given one of its own.
+    fn home(&mut self, slot: usize) -> (usize, usize) {
+        if self.slots[slot].place.is_none() {
+            self.attach(Arc::new(Matrix::unconstrained(vec![self.slots[slot].variable])));
+        }
+        self.slots[slot].place.map_or((0, 0), |(component, position)| (component as usize, position as usize))
     }
 
     /// Puts two slots in one component, unless that would be too large.
@@ -283,17 +355,30 @@ impl State {
         if component(self, left).is_some() && component(self, left) == component(self, right) {
             return component(self, left);
         }
-        let size = |slot| component(self, slot).map_or(1, |component| self.components[component].variables.len());
-        if size(left) + size(right) > MAX_COMPONENT {
-            return None;
+        let size = |state: &Self, slot| component(state, slot).map_or(1, |own| state.components[own].variables.len());
+        if size(self, left) + size(self, right) > MAX_VARIABLES {
+            for slot in [left, right] {
+                component(self, slot).into_iter().for_each(|component| self.split(component));
+            }
+            if size(self, left) + size(self, right) > MAX_VARIABLES {
+                work::reach_cap();
+                return None;
+            }
         }
-        let order = if size(left) < size(right) { [right, left] } else { [left, right] };
-        let [large, small] = order.map(|slot| match component(self, slot) {
-            Some(component) => self.detach(component),
-            None => Arc::new(Matrix::unconstrained(vec![self.slots[slot].variable])),
-        });
-        self.attach(Arc::new(large.beside(&small)));
-        Some(self.components.len() - 1)
+        let (large, small) = if size(self, left) < size(self, right) { (right, left) } else { (left, right) };
+        let added = component(self, small).map(|component| self.detach(component));
+        let (home, _) = self.home(large);
+        let matrix = Arc::make_mut(&mut self.components[home]);
+        let first = matrix.variables.len();
+        match &added {
+            Some(added) => matrix.append(added),
+            None => matrix.push(self.slots[small].variable),
+        }
+        for position in first..self.components[home].variables.len() {
+            let slot = self.find(self.components[home].variables[position]).expect("a member has a slot");
+            self.slots[slot].place = Some((home as u32, position as u32));
+        }
+        Some(home)
     }
 
     #[inline]
