@@ -67,6 +67,8 @@ const MOST_ORIGINS: usize = 8;
 const JOINS: usize = 2;
 const GUIDED_WIDENINGS: usize = 12;
 const MOST_GROWTHS: usize = 60;
+/// In steps. A larger pack is widened from its first growth on, which saves a third of the rounds of each loop.
+const LARGEST_JOINED_FIRST: usize = 150;
 const MOST_TEMPLATE_VARIABLES: usize = 8;
 /// The work that a step costs besides what the domain counts.
 const STEP_WORK: usize = 20;
@@ -104,6 +106,14 @@ struct Path<D> {
     state: D,
     /// A hash of the nodes since the last loop head.
     trace: u64,
+    /// It has come over a branch, and still holds the variables that only the other ways read.
+    is_untrimmed: bool,
+}
+
+impl<D> Path<D> {
+    fn new(state: D, trace: u64) -> Self {
+        Self { state, trace, is_untrimmed: false }
+    }
 }
 
 /// States on their way to nodes.
@@ -135,7 +145,7 @@ struct Engine<'a, D> {
 impl<D: Relational> Engine<'_, D> {
     /// Runs the nodes from `first` to `last`. Gives what leaves them, or goes back to the first.
     fn sweep(&mut self, first: usize, last: usize, state: Option<D>, record: bool) -> Result<Flows<D>, Exhausted> {
-        self.waiting[first].extend(state.map(|state| Path { state, trace: 0 }));
+        self.waiting[first].extend(state.map(|state| Path::new(state, 0)));
         let mut leaving = Vec::new();
         let mut node = first;
         while node <= last {
@@ -157,21 +167,31 @@ impl<D: Relational> Engine<'_, D> {
         Ok(leaving)
     }
 
-    fn run(&mut self, node: usize, record: bool) -> Result<Flows<D>, Exhausted> {
+    /// Takes the states that wait at a node.
+    fn arrivals(&mut self, node: usize) -> Vec<Path<D>> {
         let mut paths = std::mem::take(&mut self.waiting[node]);
-        if paths.len() > 1 {
-            paths = self.reduce(paths);
+        paths.iter_mut().for_each(|path| self.trim(node, path));
+        if paths.len() > 1 { self.reduce(paths) } else { paths }
+    }
+
+    fn trim(&self, node: usize, path: &mut Path<D>) {
+        if std::mem::take(&mut path.is_untrimmed) {
+            path.state.retain(&|variable| self.liveness.entering[node].binary_search(&variable).is_ok());
         }
+    }
+
+    fn run(&mut self, node: usize, record: bool) -> Result<Flows<D>, Exhausted> {
+        let mut paths = self.arrivals(node);
         let mut next = Vec::new();
         for index in self.system.nodes[node].steps.clone() {
             work::charge(STEP_WORK * paths.len());
-            for Path { state, trace } in paths.drain(..) {
+            for Path { state, trace, .. } in paths.drain(..) {
                 for mut state in self.step(index, state, record) {
                     let dying = &self.liveness.dying[index];
                     if !dying.is_empty() {
                         state.retain(&|variable| !dying.contains(&variable));
                     }
-                    next.push(Path { state, trace });
+                    next.push(Path::new(state, trace));
                 }
             }
             std::mem::swap(&mut paths, &mut next);
@@ -185,16 +205,15 @@ impl<D: Relational> Engine<'_, D> {
         checkpoint();
         let successors = &self.system.nodes[node].successors;
         let mut flows = Vec::with_capacity(successors.len() * paths.len());
-        for Path { state, trace } in paths {
+        for Path { state, trace, .. } in paths {
             let trace = trace.wrapping_mul(0x100_0000_01b3) ^ (node as u64 + 1);
-            if let [target] = successors[..] {
-                flows.push((target, Path { state, trace }));
-                continue;
-            }
-            for &target in successors {
-                let mut state = state.clone();
-                state.retain(&|variable| self.liveness.entering[target].binary_search(&variable).is_ok());
-                flows.push((target, Path { state, trace }));
+            let copies =
+                std::iter::repeat_n(Path { state, trace, is_untrimmed: successors.len() > 1 }, successors.len());
+            for (&target, mut path) in successors.iter().zip(copies) {
+                if target <= node {
+                    self.trim(target, &mut path);
+                }
+                flows.push((target, path));
             }
         }
         Ok(flows)
@@ -248,8 +267,7 @@ impl<D: Relational> Engine<'_, D> {
     }
 
     fn solve_loop(&mut self, head: usize, end: usize, record: bool) -> Result<Flows<D>, Exhausted> {
-        let entries = std::mem::take(&mut self.waiting[head]);
-        let mut entries = if entries.len() > 1 { self.reduce(entries) } else { entries };
+        let mut entries = self.arrivals(head);
         let mut exits = Vec::new();
         if self.waiting[head + 1..=end].iter().any(|paths| !paths.is_empty()) {
             let (back, out): (Flows<D>, Flows<D>) =
@@ -331,7 +349,8 @@ impl<D: Relational> Engine<'_, D> {
 
     fn grow(&self, cell: &mut Cell<D>, state: &D, plan: &Plan) {
         let joined = cell.state.join(state);
-        let joins = if self.strategy.is_deep { JOINS } else { 1 };
+        let joins =
+            if self.strategy.is_deep { JOINS } else { usize::from(self.system.steps.len() <= LARGEST_JOINED_FIRST) };
         cell.flows = None;
         cell.growths += usize::from(cell.key.age == self.strategy.peeled);
         cell.state = match cell.growths {

@@ -141,6 +141,16 @@ impl Translator<'_> {
         }
     }
 
+    /// Whether the atom was given this rule a few steps ago, and nothing has been learnt since.
+    fn has_just_given(&self, variable: Var, rule: &Rule, block: Block) -> bool {
+        let recent = self.out.steps.iter().rev().take(8).take_while(|placed| placed.at.block == block);
+        let mut rules = recent.map_while(|placed| match &placed.step {
+            Step::Define(target, given, _) | Step::Recall(target, given, _) => Some((*target, &**given)),
+            _ => None,
+        });
+        rules.any(|given| given == (variable, rule))
+    }
+
     fn instruction(&mut self, at: Point, instruction: &Instruction, cursor: &mut Cursor) -> Option<()> {
         let after = at.next();
         match *instruction {
@@ -159,7 +169,7 @@ impl Translator<'_> {
                 if self.out.forms.is_atom(value) && matches!(self.graph.op(value), Op::Wrap(..) | Op::Compare(..)) =>
             {
                 let rule = self.out.forms.rule(value, cursor);
-                if rule != Rule::Any {
+                if rule != Rule::Any && !self.has_just_given(atom(value), &rule, at.block) {
                     self.push(after, Step::Recall(atom(value), Box::new(rule), cursor.int(value)), Tag::None);
                 }
             }

@@ -66,7 +66,10 @@ impl Blocks<Lattice> {
         let mut variables: Variables = blocks.iter().flat_map(|block| block.variables()).copied().collect();
         variables.extend(form.variables().filter(|&variable| self.get(variable).is_none()));
         match blocks[..] {
-            _ if variables.len() > MAX_BLOCK => None,
+            _ if variables.len() > MAX_BLOCK => {
+                work::reach_cap();
+                None
+            }
             [block] if block.width() == variables.len() => Some(Arc::clone(block)),
             _ => self.project(&variables).map(Arc::new),
         }
@@ -214,6 +217,9 @@ impl<const MODULAR: bool> Relational for Grid<MODULAR> {
             }
         }
         let mut result = Self { blocks: Some(Arc::new(shared)) };
+        if changed.len() > MAX_BLOCK {
+            work::reach_cap();
+        }
         for variables in changed.chunks(MAX_BLOCK) {
             let hull = left.project(variables).and_then(|mut hull| {
                 hull.extend(right.displacement(&hull)?)?;

@@ -22,20 +22,35 @@ type Terms = SmallVec<[(Literal, i128); 6]>;
 impl State {
     /// The terms of the form or of its negation, if all their variables have slots.
     fn terms(&self, form: &Linear, negate: bool) -> Option<Terms> {
-        let term = |&(variable, weight): &(_, i128)| {
-            Some((Literal::new(self.find(variable)?, (weight < 0) != negate), weight.abs()))
-        };
-        form.terms().iter().map(term).collect()
+        let mut terms = Terms::new();
+        for &(variable, weight) in form.terms() {
+            terms.push((Literal::new(self.find(variable)?, (weight < 0) != negate), weight.abs()));
+        }
+        Some(terms)
     }
 
     /// An upper bound on the terms of the form, or on their negation.
     pub fn maximum(&self, form: &Linear, negate: bool) -> Option<i128> {
-        self.maximize(&mut self.terms(form, negate)?, MAX_SEARCHED)
+        let literal = |variable, weight: i128| Some(Literal::new(self.find(variable)?, (weight < 0) != negate));
+        work::charge(4 * form.terms().len());
+        let most = match *form.terms() {
+            [(variable, sign @ (1 | -1))] => self.upper(literal(variable, sign)?),
+            [(left, first @ (1 | -1)), (right, second @ (1 | -1))] => {
+                self.sum(literal(left, first)?, literal(right, second)?)
+            }
+            _ => return self.maximize(&mut self.terms(form, negate)?, MAX_SEARCHED),
+        };
+        (most != UNBOUNDED).then_some(most)
     }
 
     /// Leaves the terms as it found them.
     fn maximize(&self, terms: &mut [(Literal, i128)], max_searched: usize) -> Option<i128> {
         let times = |limit: Bound, weight| if limit == UNBOUNDED { None } else { multiply(limit, weight) };
+        match *terms {
+            [(literal, weight)] => return times(self.upper(literal), weight),
+            [(left, 1), (right, 1)] => return times(self.sum(left, right), 1),
+            _ => {}
+        }
         let mut used = terms.iter().filter(|term| term.1 != 0);
         let separate =
             used.try_fold(0i128, |sum, &(literal, weight)| sum.checked_add(times(self.upper(literal), weight)?));
@@ -120,12 +135,15 @@ impl State {
 
     /// A bound on the sum `s` of the chosen literals given `terms ≤ limit`, from `weight·s ≤ limit + (weight·s − terms)`.
     fn consequence(&self, terms: &Terms, limit: i128, chosen: &[usize], weight: i128) -> Bound {
-        let difference = terms.iter().enumerate().map(|(index, &(literal, own))| {
-            let left = if chosen.contains(&index) { weight - own } else { -own };
-            (if left < 0 { literal.negated() } else { literal }, left.abs())
-        });
-        let rest =
-            self.maximize(&mut difference.filter(|term| term.1 != 0).collect::<Terms>(), MAX_SEARCHED_IN_CONSEQUENCE);
+        let mut difference = Terms::new();
+        for (index, &(literal, own)) in terms.iter().enumerate() {
+            match if chosen.contains(&index) { weight - own } else { -own } {
+                0 => {}
+                left => difference.push((if left < 0 { literal.negated() } else { literal }, left.abs())),
+            }
+        }
+        work::charge(8 * terms.len());
+        let rest = self.maximize(&mut difference, MAX_SEARCHED_IN_CONSEQUENCE);
         rest.and_then(|rest| rest.checked_add(limit)).map_or(UNBOUNDED, |total| bound(divide_down(total, weight)))
     }
 }

@@ -49,7 +49,12 @@ impl State {
                 {
                     result.install(hull)?;
                 }
-                hull => result.assume_all(self.loose_hull(other, &changed, hull.ok()))?,
+                hull => {
+                    if hull.is_err() {
+                        work::reach_cap();
+                    }
+                    result.assume_all(self.loose_hull(other, &changed, hull.ok()))?
+                }
             }
         }
         for relaxed in side {

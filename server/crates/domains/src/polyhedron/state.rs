@@ -229,6 +229,7 @@ impl State {
         if form.terms().len() > 1 && !is_implied {
             self.side.retain(|other| other.terms() != form.terms());
             if self.side.len() == MAX_SIDE_RELATIONS {
+                work::reach_cap();
                 self.side.remove(0);
             }
             self.side.push(form);
