@@ -155,7 +155,8 @@ pub enum Output {
 pub struct Writes {
     /// Anything that has escaped.
     pub anything: bool,
-    /// Sorted.
+    pub errno: bool,
+    /// The others, sorted.
     pub globals: Vec<Symbol>,
     /// Bytes counted from where an argument points, in order of the argument.
     pub through: Vec<(usize, Interval)>,
@@ -182,13 +183,8 @@ impl Context {
     }
 
     pub fn has_parameters_of(&self, function: &Function) -> bool {
-        let types = |function: &Function| {
-            function
-                .body
-                .as_ref()
-                .ok()
-                .map(|body| body.parameters.iter().map(|&id| body.variables[id].ty).collect::<Vec<_>>())
-        };
+        let types =
+            |function: &Function| function.body.as_ref().ok().map(|body| Vec::from_iter(body.parameter_types()));
         types(&self.function.0) == types(function)
     }
 

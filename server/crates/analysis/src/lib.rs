@@ -7,6 +7,7 @@ mod analyzer;
 mod cache;
 mod cancel;
 mod context;
+mod execution;
 mod expand;
 mod flow;
 mod function;

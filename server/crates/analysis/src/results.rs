@@ -65,8 +65,15 @@ pub struct Detail {
     pub clauses: Vec<boundwise_domains::Constraint>,
     /// The claim is a constant, such as `assert(0)`: what it says is that it is never reached.
     pub is_trap: bool,
-    /// The deep pass ran out of budget on it.
-    pub gave_up: bool,
+    /// What stopped the deep pass on it.
+    pub limit: Option<Limit>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Work,
+    /// A domain had as many relations as it can hold.
+    Size,
 }
 
 #[derive(Clone, Debug, PartialEq)]

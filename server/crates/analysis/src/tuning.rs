@@ -59,6 +59,19 @@ pub const RELATE_WORK: u64 = 3_000_000;
 pub const SLICE_SIZES: [usize; 2] = [12, 48];
 pub const ROUNDS_UNROLLED: usize = 130;
 
+/// For one run of abstract execution: from the start of the program, from another function, and for no check that is shown.
+pub const PROGRAM_EXECUTION_WORK: u64 = 60_000_000;
+pub const EXECUTION_WORK: u64 = 6_000_000;
+pub const QUIET_EXECUTION_WORK: u64 = 600_000;
+/// A function that more roots lead to is run on its own.
+pub const ROOTS_EXECUTED: usize = 4;
+/// How many statements of callees a run may follow, and how deeply calls and loops may nest in it.
+pub const STATEMENTS_EXECUTED: usize = 20_000;
+pub const CALLS_EXECUTED: usize = 24;
+pub const LOOPS_EXECUTED: usize = 16;
+/// The most elements that an initialiser, or an access with an unknown index, is followed for.
+pub const CELLS_EXECUTED: usize = 1024;
+
 /// Statements run in search of counterexamples: for a function, and in one run.
 pub const WITNESS_STEPS: u64 = 150_000;
 pub const WITNESS_RUN_STEPS: u64 = 20_000;

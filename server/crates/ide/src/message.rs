@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use boundwise_analysis::{Check, Counterexample, Detail, Verdict};
+use boundwise_analysis::{Check, Counterexample, Detail, Limit, Verdict};
 use boundwise_ir::CheckKind;
 
 /// Source text in a message is cut to so many characters.
@@ -27,7 +27,7 @@ fn open(check: &Check, detail: &Detail) -> String {
         _ => format!("`{goal}`"),
     };
     let mut message = match (check.verdict, check.kind.is_claim()) {
-        (_, true) if detail.is_trap => format!("cannot prove that this assert of {claim} is never reached"),
+        (_, true) if detail.is_trap => "cannot prove that this assert is never reached".into(),
         (Verdict::Fails, true) => format!("{claim} is always false"),
         (Verdict::Fails, false) => match goal.rsplit_once(" is not ") {
             Some((subject, value)) => format!("{subject} is always {value}"),
@@ -41,7 +41,10 @@ fn open(check: &Check, detail: &Detail) -> String {
     }
     match &detail.counterexample {
         Some(run) if check.verdict != Verdict::Fails || detail.is_trap => message += &failing_run(run),
-        None if detail.gave_up => message += "; the deep pass gave up at its limit of work",
+        None if detail.limit == Some(Limit::Work) => message += "; the deep pass gave up at its limit of work",
+        None if detail.limit == Some(Limit::Size) => {
+            message += "; the deep pass reached its limit on the size of a relation"
+        }
         _ => {}
     }
     // Where the code's own guard admits the bad value, that is what to mend. The quick fix is still offered.
@@ -109,7 +112,7 @@ mod tests {
 
     #[test]
     fn a_spent_budget_is_named() {
-        let detail = Detail { goal: "the index is below 8".into(), gave_up: true, ..Detail::default() };
+        let detail = Detail { goal: "the index is below 8".into(), limit: Some(Limit::Work), ..Detail::default() };
         assert_eq!(
             message(CheckKind::OutOfBounds, Verdict::Unproved, detail),
             "cannot prove that the index is below 8; the deep pass gave up at its limit of work"

@@ -73,6 +73,10 @@ impl Constant {
 }
 
 impl Body {
+    pub fn parameter_types(&self) -> impl Iterator<Item = Type> + '_ {
+        self.parameters.iter().map(|&id| self.variables[id].ty)
+    }
+
     pub fn type_of(&self, operand: Operand) -> Type {
         match operand {
             Operand::Variable(variable) => self.variables[variable].ty,

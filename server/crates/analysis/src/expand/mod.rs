@@ -7,21 +7,22 @@ mod library;
 mod names;
 mod outputs;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use boundwise_ir::{
-    BlockId, Body, Callee, Global, GlobalId, IndexVec, Local, LocalId, Mark, NameId, Operand, Prototype, PrototypeId,
-    Rvalue, Span, StatementKind, Symbol, Terminator, Variable, VariableId,
+    BlockId, Body, Callee, Global, GlobalId, IndexVec, Local, LocalId, Machine, Mark, NameId, Operand, Prototype,
+    PrototypeId, Rvalue, Span, StatementKind, Symbol, Terminator, Variable, VariableId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use self::builder::Builder;
-pub use self::library::{Model, customises_stream, is_library_name, is_stream_hook};
+pub use self::library::{ERRNO, Model, customises_stream, is_library_name, is_stream_hook};
 use self::names::Names;
 pub use self::outputs::outputs;
 use crate::cancel::checkpoint;
-use crate::context::{Context, Output, Slot};
+use crate::context::{self, Context, Output, Slot};
 use crate::tuning;
 
 /// What a run is for. Each asks for more than the one before.
@@ -100,19 +101,19 @@ impl Tables {
 }
 
 pub fn expand(context: &Context, body: &Body, purpose: Purpose) -> Expanded {
-    let mut expander = Expander {
-        context,
-        builder: Builder::new(context.machine),
+    let expander = Expander {
+        callees: &context.callees,
         names: (purpose >= Purpose::Hints).then(|| Names::new(body, purpose)),
         purpose,
         outputs: if matches!(purpose, Purpose::Summary | Purpose::Verdicts) { outputs(body) } else { Vec::new() },
-        allowance: tuning::INLINED_PER_FUNCTION,
-        groups: 0,
+        ..Expander::new(context.machine, context.custom_streams)
     };
-    expander.builder.out.parameters = body.parameters.clone();
-    let frame = expander.open(body, None);
-    expander.copy_body(&frame);
-    expander.builder.out
+    expander.finish(body)
+}
+
+/// Replaces library calls by their models, and leaves the calls of the `defined` functions as they are.
+pub fn with_models(body: &Body, machine: Machine, custom_streams: bool, defined: &BTreeSet<Symbol>) -> Expanded {
+    Expander { kept: defined, ..Expander::new(machine, custom_streams) }.finish(body)
 }
 
 /// Apart from its calls and its failed checks.
@@ -121,7 +122,10 @@ fn may_not_return(body: &Body) -> bool {
 }
 
 struct Expander<'a> {
-    context: &'a Context,
+    callees: &'a BTreeMap<Symbol, context::Callee>,
+    /// Further functions with a body.
+    kept: &'a BTreeSet<Symbol>,
+    custom_streams: bool,
     builder: Builder,
     names: Option<Names<'a>>,
     purpose: Purpose,
@@ -177,6 +181,29 @@ impl Frame<'_> {
 }
 
 impl<'a> Expander<'a> {
+    fn new(machine: Machine, custom_streams: bool) -> Self {
+        static NO_CALLEES: BTreeMap<Symbol, context::Callee> = BTreeMap::new();
+        static NO_SYMBOLS: BTreeSet<Symbol> = BTreeSet::new();
+        Self {
+            callees: &NO_CALLEES,
+            kept: &NO_SYMBOLS,
+            custom_streams,
+            builder: Builder::new(machine),
+            names: None,
+            purpose: Purpose::Verdicts,
+            outputs: Vec::new(),
+            allowance: tuning::INLINED_PER_FUNCTION,
+            groups: 0,
+        }
+    }
+
+    fn finish(mut self, body: &'a Body) -> Expanded {
+        self.builder.out.parameters = body.parameters.clone();
+        let frame = self.open(body, None);
+        self.copy_body(&frame);
+        self.builder.out
+    }
+
     fn open(&mut self, body: &'a Body, call: Option<CallSite>) -> Frame<'a> {
         let out = &mut self.builder.out;
         let mut frame = Frame {
@@ -298,9 +325,10 @@ impl<'a> Expander<'a> {
 
     fn call(&mut self, caller: &Frame<'a>, id: PrototypeId, arguments: Vec<Operand>, result: Option<VariableId>) {
         let (prototype, id) = (&caller.body.prototypes[id], caller.prototypes[id]);
-        let Some(callee) = self.context.callees.get(&prototype.name) else {
-            match Model::of(prototype, arguments.iter().map(|&argument| self.builder.type_of(argument))) {
-                Some(model) => model.build(&mut self.builder, &arguments, result, self.context.custom_streams),
+        let Some(callee) = self.callees.get(&prototype.name) else {
+            let model = Model::of(prototype, arguments.iter().map(|&argument| self.builder.type_of(argument)));
+            match model.filter(|_| !self.kept.contains(&prototype.name)) {
+                Some(model) => model.build(&mut self.builder, &arguments, result, self.custom_streams),
                 None => self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments }),
             }
             return;
@@ -316,11 +344,7 @@ impl<'a> Expander<'a> {
             && let Ok(body) = &function.0.body
             && !(is_early && may_not_return(body))
             && (origin.foreign || *weight <= self.allowance)
-            && body
-                .parameters
-                .iter()
-                .map(|&id| body.variables[id].ty)
-                .eq(arguments.iter().map(|&a| self.builder.type_of(a)))
+            && body.parameter_types().eq(arguments.iter().map(|&a| self.builder.type_of(a)))
         {
             self.allowance -= if origin.foreign { 0 } else { *weight };
             let continuation = self.builder.new_block();

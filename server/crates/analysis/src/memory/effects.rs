@@ -112,6 +112,7 @@ pub struct Effect {
     /// All that has escaped.
     pub exposed: bool,
     pub calls_back: bool,
+    pub sets_errno: bool,
     /// Even what has not escaped.
     pub everything: bool,
 }
@@ -141,6 +142,7 @@ impl Effect {
                     match called {
                         Called::Known(_, summary) => {
                             effect.exposed |= summary.writes.anything;
+                            effect.sets_errno |= summary.writes.errno;
                             for &(index, bytes) in &summary.writes.through {
                                 match arguments
                                     .get(index)
@@ -167,6 +169,7 @@ impl Effect {
     pub fn overlap(&self, aliasing: Aliasing, place: &Place, bytes: i128) -> Overlap {
         let is_call = self.exposed || !self.callees.is_empty();
         if self.everything
+            || (self.sets_errno && aliasing.may_be_errno(place, bytes))
             || (is_call && aliasing.objects(place).iter().any(|target| self.writes_whole(aliasing, target.0)))
         {
             return Overlap::Unknown;

@@ -16,7 +16,7 @@ use super::pointers::{Object, Pointers};
 use super::volatile::is_volatile;
 use crate::cancel::checkpoint;
 use crate::context::Context;
-use crate::expand::Origin;
+use crate::expand::{ERRNO, Origin};
 use crate::flow::{Block, Point};
 use crate::ssa::{Cause, Def, Leaf, Ssa, Term};
 use crate::tuning;
@@ -113,7 +113,7 @@ impl Forwarder<'_> {
             return;
         }
         let global = self.global_of(&place).map(|id| (id, self.ssa.tables.globals[id].clone()));
-        if global.as_ref().is_some_and(|(_, global)| &*global.data.symbol == "errno")
+        if global.as_ref().is_some_and(|(_, global)| &*global.data.symbol == ERRNO)
             || self.races(origin, &place, access.bytes())
         {
             self.ssa.terms[load].def = Def::Unknown(Cause::WrittenByCall, None);

@@ -6,8 +6,9 @@ use smallvec::SmallVec;
 
 use super::pointers::{Object, Pointers, signed_index};
 use crate::context::Context;
+use crate::expand::ERRNO;
 use crate::flow::Point;
-use crate::ssa::{Def, Ssa, Term};
+use crate::ssa::{Def, Leaf, Ssa, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
@@ -104,6 +105,10 @@ impl Aliasing<'_> {
         if written.is_empty() {
             return Overlap::None;
         }
+        if matches!(self.ssa.terms[other.root].def, Def::Leaf(Leaf::Global(id)) if &*self.ssa.tables.globals[id].data.symbol == ERRNO)
+        {
+            return if self.may_be_errno(place, bytes) { Overlap::Unknown } else { Overlap::None };
+        }
         let touching = written.subtract(Interval::new(0, bytes - 1));
         if let (Some(first), Some(second)) = (&place.exact, &other.exact)
             && first.base == second.base
@@ -139,6 +144,19 @@ impl Aliasing<'_> {
             }
         }
         worst
+    }
+
+    /// Most library calls may write `errno`. It is an object of its own, so no wider access and no later field is in it.
+    pub fn may_be_errno(self, place: &Place, bytes: i128) -> bool {
+        let size = i128::from(self.context.machine.int_bits / 8);
+        let may_be = |(object, _): (Object, Scalar)| match object {
+            Object::Global(id) => &*self.ssa.tables.globals[id].data.symbol == ERRNO,
+            _ => matches!(object, Object::Parameter(_) | Object::Unknown),
+        };
+        let is_fixed = self.ssa.integer(place.root).is_some();
+        bytes <= size
+            && (is_fixed || place.offsets.low() <= size - bytes)
+            && self.objects(place).into_iter().any(may_be)
     }
 
     /// An access through null plus an offset is one to a fixed address.

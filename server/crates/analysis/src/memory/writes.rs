@@ -9,6 +9,7 @@ use super::effects::Effect;
 use super::place::Aliasing;
 use super::pointers::{Object, Pointers, rough_range};
 use crate::context::{Context, Writes};
+use crate::expand::ERRNO;
 use crate::flow::{Block, Point};
 use crate::ssa::{Act, Ssa, Term};
 use crate::tuning;
@@ -22,6 +23,7 @@ pub fn writes(ssa: &Ssa, context: &Context, pointers: &Pointers, live: &dyn Fn(B
     for (at, _, _) in ssa.acts().filter(|(at, act, _)| act.writes_memory() && live(at.block)) {
         let effect = Effect::of(ssa, context, pointers, at);
         writes.anything |= effect.exposed;
+        writes.errno |= effect.sets_errno;
         let callees = effect.callees.iter().filter_map(|&id| context.callees.get(&ssa.tables.prototypes[id].name));
         globals.extend(
             callees.filter_map(|callee| callee.summary.as_ref()).flat_map(|summary| summary.writes.globals.clone()),
@@ -33,6 +35,7 @@ pub fn writes(ssa: &Ssa, context: &Context, pointers: &Pointers, live: &dyn Fn(B
                     Object::Parameter(index) => {
                         through.entry(index).or_default().push(start.add(place.offsets).interval().add(*bytes))
                     }
+                    Object::Global(id) if &*ssa.tables.globals[id].data.symbol == ERRNO => writes.errno = true,
                     Object::Global(id) if ssa.tables.globals[id].data.may_overlap => writes.anything = true,
                     Object::Global(id) if !context.is_private(&ssa.tables.globals[id]) => {
                         globals.insert(ssa.tables.globals[id].data.symbol.clone());

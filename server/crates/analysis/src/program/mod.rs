@@ -5,6 +5,7 @@
 //! the hash of its context, so an edit spreads only as far as it changes a context.
 
 mod boundary;
+mod executions;
 mod link;
 mod outline;
 mod platform;

@@ -23,6 +23,8 @@ pub struct Outline<'a> {
     pub called_back: BTreeSet<Symbol>,
     /// A stream may write the program's memory or call its functions.
     pub custom_streams: bool,
+    /// All the text of the module was understood.
+    is_complete: bool,
     /// Each function comes after those that it calls, unless they call it too.
     pub levels: Vec<Vec<usize>>,
 }
@@ -40,6 +42,8 @@ pub struct Node {
     pub weight: Option<usize>,
     /// It is called only by the calls that are in sight.
     pub is_closed: bool,
+    /// Code that is not in sight may call it.
+    pub is_called_back: bool,
     /// In a whole program, no entry leads to it.
     pub is_unused: bool,
     /// It starts from the initial values of the globals.
@@ -59,6 +63,7 @@ impl<'a> Outline<'a> {
         let mut outline = Self {
             module,
             custom_streams,
+            is_complete: !module.incomplete && module.functions.iter().all(|function| function.body.is_ok()),
             nodes: usages.into_iter().map(|usage| Node { usage, ..Node::default() }).collect(),
             defined: functions
                 .filter(|(_, function)| is_final(function))
@@ -135,19 +140,38 @@ impl<'a> Outline<'a> {
         exposed
     }
 
+    /// Whether the global can be reached only through the code and data in sight.
+    fn is_own(&self, global: &Global, options: &Options) -> bool {
+        let data = &global.data;
+        (data.linkage == Linkage::Internal || (data.linkage == Linkage::External && options.entries.is_some()))
+            && self.is_complete
+            && data.initial.is_some()
+            && !data.read_only
+            && !data.may_overlap
+    }
+
+    /// The globals that unknown code cannot reach until `main`, or a function that it calls, hands it their address.
+    pub fn shielded(&self, options: &Options) -> BTreeSet<Symbol> {
+        let own = self.globals.values().filter(|global| self.is_own(global, options));
+        let mut shielded: BTreeSet<Symbol> = own.map(|global| global.data.symbol.clone()).collect();
+        for symbol in self.globals.values().flat_map(|global| addresses(global.data.initial.as_ref())) {
+            shielded.remove(symbol);
+        }
+        let mut pending: Vec<usize> = (0..self.nodes.len()).filter(|&index| self.nodes[index].is_called_back).collect();
+        let mut seen = vec![false; self.nodes.len()];
+        while let Some(index) = pending.pop() {
+            if !std::mem::replace(&mut seen[index], true) {
+                for global in self.module.functions[index].body.iter().flat_map(|body| body.globals.iter()) {
+                    shielded.remove(&global.data.symbol);
+                }
+                pending.extend(&self.nodes[index].callees);
+            }
+        }
+        shielded
+    }
+
     fn find_private(&mut self, options: &Options, exposed: &FxHashSet<Symbol>) {
-        let is_complete = !self.module.incomplete && self.module.functions.iter().all(|function| function.body.is_ok());
-        let is_private = |global: &Global| {
-            let data = &global.data;
-            let is_own =
-                data.linkage == Linkage::Internal || (data.linkage == Linkage::External && options.entries.is_some());
-            is_complete
-                && is_own
-                && data.initial.is_some()
-                && !data.read_only
-                && !data.may_overlap
-                && !exposed.contains(&data.symbol)
-        };
+        let is_private = |global: &Global| self.is_own(global, options) && !exposed.contains(&global.data.symbol);
         self.private = self
             .globals
             .iter()
@@ -239,7 +263,7 @@ impl<'a> Outline<'a> {
 
     fn find_entries(&mut self, options: &Options, exposed: &FxHashSet<Symbol>) {
         let functions = &self.module.functions;
-        let is_complete = !self.module.incomplete && functions.iter().all(|function| function.body.is_ok());
+        let is_complete = self.is_complete;
         let has_constructors = runs_code_before_main(self.module, &self.globals);
         let has_threads =
             self.nodes.iter().flat_map(|node| &node.usage.unmodelled).any(|name| is_thread_function(name));
@@ -258,7 +282,8 @@ impl<'a> Outline<'a> {
                 None => prototype.linkage != Linkage::Internal,
             };
             // Nothing calls `main` back, but it goes on running while another thread waits in a call.
-            if is_taken || (if is_main { has_threads } else { is_public }) {
+            node.is_called_back = is_taken || (if is_main { has_threads } else { is_public });
+            if node.is_called_back {
                 self.called_back.extend(node.private_writes.iter().cloned());
             }
             let is_in_sight = node.callers.iter().all(|&caller| functions[caller].listed);

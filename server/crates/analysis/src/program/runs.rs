@@ -11,12 +11,13 @@ use super::stores;
 use super::usage::Usage;
 use crate::cache::Cache;
 use crate::context::{Context, Summary};
+use crate::execution::{Halt, Report, Scope, Site, execute};
 use crate::expand::{Purpose, outputs};
 use crate::function::Solved;
 use crate::relations::{Setting, Solutions};
 use crate::report::{Judge, Viewer};
 use crate::value::Range;
-use crate::{Cancel, Cancelled, Depth, Findings, Status, Views, tuning};
+use crate::{Cancel, Cancelled, Check, Depth, Findings, Status, Views, tuning};
 
 #[derive(Default)]
 pub struct Runs {
@@ -24,10 +25,12 @@ pub struct Runs {
     stores: Cache<Option<Stores>>,
     summaries: Cache<Option<Arc<Summary>>>,
     outcomes: Cache<Arc<Outcome>>,
+    executions: Cache<Execution>,
     pub solutions: Solutions,
     pub analyzed: Mutex<BTreeSet<Symbol>>,
 }
 
+pub type Execution = Result<Arc<Report>, Halt>;
 pub type Stores = Arc<[stores::Store]>;
 
 #[derive(Clone)]
@@ -36,6 +39,8 @@ pub struct Outcome {
     pub summary: Option<Arc<Summary>>,
     /// By callee. `None` if the function was skipped.
     pub calls: Option<BTreeMap<Symbol, Vec<Call>>>,
+    /// What is left for abstract execution.
+    pub goals: Vec<(Site, bool)>,
     /// No deeper pass would change it.
     is_final: bool,
 }
@@ -43,7 +48,7 @@ pub struct Outcome {
 impl Outcome {
     pub fn without_checks(status: Status) -> Self {
         let findings = Arc::new(Findings { status, checks: Vec::new(), loops: Vec::new(), dead: Vec::new() });
-        Self { findings, summary: None, calls: None, is_final: true }
+        Self { findings, summary: None, calls: None, goals: Vec::new(), is_final: true }
     }
 }
 
@@ -72,6 +77,7 @@ impl Runs {
         self.stores.age();
         self.summaries.age();
         self.outcomes.age();
+        self.executions.age();
         self.solutions.age();
     }
 
@@ -188,6 +194,21 @@ impl Runs {
             .unwrap_or_else(|reason| (Outcome::without_checks(Status::Skipped(reason)).findings, Arc::default())))
     }
 
+    /// A run that panics proves nothing.
+    pub fn execution(&self, scope: &Scope, cancel: &Cancel) -> Result<Execution, Cancelled> {
+        let run = || Ok(cancel.watch(|| execute(scope).map(Arc::new))?.unwrap_or(Err(Halt::Fruitless)));
+        self.executions.get_or_try(Fingerprint::of(scope), run)
+    }
+
+    /// The outcome with changed checks. It is kept, so that it stays the same in the eyes of an editor.
+    pub fn amended(&self, key: Fingerprint, outcome: &Outcome, change: impl FnOnce(&mut [Check])) -> Arc<Outcome> {
+        self.outcomes.get_or(key, || {
+            let mut amended = outcome.clone();
+            change(&mut Arc::make_mut(&mut amended.findings).checks);
+            Arc::new(amended)
+        })
+    }
+
     pub fn outcome(
         &self,
         context: &Context,
@@ -214,7 +235,8 @@ impl Runs {
             }
             let (summary, calls) =
                 (Some(Arc::new(boundary.summary(&solved, &related))), Some(boundary.calls(&solved, &related)));
-            Outcome { findings: Arc::new(judge.findings(&solved)), summary, calls, is_final }
+            let goals = if depth == Depth::Deep { judge.execution_goals(&solved) } else { Vec::new() };
+            Outcome { findings: Arc::new(judge.findings(&solved)), summary, calls, goals, is_final }
         };
         let skipped = |reason: String| Outcome::without_checks(Status::Skipped(reason));
         self.outcomes.get_or_try(key(depth), || {

@@ -30,7 +30,7 @@ pub struct Knowledge {
     pub summaries: Vec<Option<Arc<Summary>>>,
 }
 
-type Analysed = (Context, Arc<Outcome>);
+pub type Analysed = (Context, Arc<Outcome>);
 
 /// A function that calls itself is summarised by iteration if it has no more statements.
 const LARGEST_ITERATED: usize = 120;
@@ -192,7 +192,7 @@ impl<'a> Schedule<'a> {
                     false => Arc::new(Outcome::without_checks(Status::Analyzed)),
                 };
                 advance();
-                Ok((context, self.blame(index, outcome, &results)))
+                Ok((context, outcome))
             };
             for (&index, result) in
                 round.iter().zip(round.par_iter().with_max_len(8).map(run).collect::<Result<Vec<_>, _>>()?)
@@ -200,7 +200,12 @@ impl<'a> Schedule<'a> {
                 results[index] = Some(result);
             }
         }
-        Ok((knowledge, results.into_iter().flatten().collect()))
+        let mut results: Vec<Analysed> = results.into_iter().flatten().collect();
+        self.execute(&mut results)?;
+        for index in 0..results.len() {
+            results[index].1 = self.blame(index, results[index].1.clone(), &results);
+        }
+        Ok((knowledge, results))
     }
 
     fn summary(&self, index: usize, knowledge: &Knowledge, depth: Depth) -> Result<Option<Arc<Summary>>, Cancelled> {
@@ -224,7 +229,7 @@ impl<'a> Schedule<'a> {
     }
 
     /// Adds to each inferred precondition the calls that are not known to meet it.
-    fn blame(&self, index: usize, outcome: Arc<Outcome>, results: &[Option<Analysed>]) -> Arc<Outcome> {
+    fn blame(&self, index: usize, outcome: Arc<Outcome>, results: &[Analysed]) -> Arc<Outcome> {
         let (node, functions) = (&self.outline.nodes[index], &self.outline.module.functions);
         if !node.is_closed
             || !outcome
@@ -236,8 +241,7 @@ impl<'a> Schedule<'a> {
         {
             return outcome;
         }
-        let calls_of =
-            |caller: usize| results[caller].as_ref()?.1.calls.as_ref()?.get(&functions[index].prototype.name);
+        let calls_of = |caller: usize| results[caller].1.calls.as_ref()?.get(&functions[index].prototype.name);
         let mut blamed = (*outcome).clone();
         for detail in Arc::make_mut(&mut blamed.findings).checks.iter_mut().filter_map(|check| check.detail.as_mut()) {
             let Some(precondition) = &detail.precondition else { continue };
@@ -253,28 +257,21 @@ impl<'a> Schedule<'a> {
         Arc::new(blamed)
     }
 
+    /// In a whole program, a caller that no entry leads to counts only for a function of the same kind.
+    pub(super) fn counted_callers(&self, index: usize) -> impl Iterator<Item = usize> {
+        let nodes = &self.outline.nodes;
+        nodes[index].callers.iter().copied().filter(move |&caller| nodes[index].is_unused || !nodes[caller].is_unused)
+    }
+
     fn entry(&self, index: usize, results: &[Option<Analysed>]) -> Entry {
-        let (node, function) = (&self.outline.nodes[index], &self.outline.module.functions[index]);
-        let counts = |caller: &&usize| node.is_unused || !self.outline.nodes[**caller].is_unused;
-        let calls = |&caller: &usize| {
-            Some(
-                results[caller]
-                    .as_ref()?
-                    .1
-                    .calls
-                    .as_ref()?
-                    .get(&function.prototype.name)
-                    .map_or(&[][..], Vec::as_slice),
-            )
+        let function = &self.outline.module.functions[index];
+        let calls_of = |caller: usize| {
+            let calls = results[caller].as_ref()?.1.calls.as_ref()?;
+            Some(calls.get(&function.prototype.name).map_or(&[][..], Vec::as_slice))
         };
-        match (
-            &function.body,
-            node.is_closed.then(|| node.callers.iter().filter(counts).map(calls).collect::<Option<Vec<_>>>()).flatten(),
-        ) {
-            (Ok(body), Some(calls)) => joined(
-                calls.iter().copied().flatten(),
-                &body.parameters.iter().map(|&id| body.variables[id].ty).collect::<Vec<_>>(),
-            ),
+        let calls = || self.counted_callers(index).map(calls_of).collect::<Option<Vec<_>>>();
+        match (&function.body, self.outline.nodes[index].is_closed.then(calls).flatten()) {
+            (Ok(body), Some(calls)) => joined(calls.iter().copied().flatten(), &Vec::from_iter(body.parameter_types())),
             _ => self.open_entry(index),
         }
     }

@@ -1,10 +1,11 @@
 //! The state at one point, and what assuming a condition there teaches about the values that it is computed from.
 
-use boundwise_domains::{FloatRange, Interval, Scalar};
+use boundwise_domains::{FloatRange, Scalar};
 use boundwise_ir::{BinaryOp, Comparison};
 use smallvec::SmallVec;
 
 use super::Ranges;
+use super::backward::{excluding, operands_given, sides_given};
 use super::map::RangeMap;
 use super::transfer::{binary, decide};
 use crate::flow::Point;
@@ -84,14 +85,7 @@ impl<'a> Cursor<'a> {
                 self.graph.checks[id].conditions.iter().try_for_each(|&one| self.assume(one, DEPTH))?
             }
             Instruction::Exclude(value, ref ranges) => {
-                let outside =
-                    ranges.iter().chain(ranges.iter().rev()).fold(self.int(value), |left, &(low, high)| match left {
-                        _ if low == high => left.without(low),
-                        _ if low <= left.low() => left.within(Interval::at_least(high.saturating_add(1))),
-                        _ if high >= left.high() => left.within(Interval::at_most(low.saturating_sub(1))),
-                        _ => left,
-                    });
-                self.narrow(value, outside, DEPTH)?;
+                self.narrow(value, excluding(self.int(value), ranges), DEPTH)?;
             }
         }
         self.learn(at.next())
@@ -109,25 +103,16 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn assume(&mut self, Condition { left, op, right }: Condition, depth: usize) -> Alive {
+        if matches!(op, Comparison::Greater | Comparison::GreaterOrEqual) {
+            return self.assume(Condition::new(right, op.mirrored(), left), depth);
+        }
         let (first, second) = (self.int(left), self.int(right));
-        let (new_first, new_second) = match op {
-            Comparison::Greater | Comparison::GreaterOrEqual => {
-                return self.assume(Condition::new(right, op.mirrored(), left), depth);
-            }
-            Comparison::Equal => (second, first),
-            Comparison::NotEqual => (
-                second.as_constant().map_or(first, |constant| first.without(constant)),
-                first.as_constant().map_or(second, |constant| second.without(constant)),
-            ),
-            _ if first.high() < second.low() => return Some(()),
-            _ => {
-                let gap = Interval::constant((op == Comparison::Less).into());
-                let (at_most, at_least) = (second.interval().subtract(gap).high, first.interval().add(gap).low);
-                (first.within(Interval::at_most(at_most)), second.within(Interval::at_least(at_least)))
-            }
-        };
-        self.narrow(left, new_first, depth)?;
-        self.narrow(right, new_second, depth)
+        if matches!(op, Comparison::Less | Comparison::LessOrEqual) && first.high() < second.low() {
+            return Some(());
+        }
+        let (first, second) = sides_given(op, first, second);
+        self.narrow(left, first, depth)?;
+        self.narrow(right, second, depth)
     }
 
     fn narrow(&mut self, value: Value, scalar: Scalar, depth: usize) -> Alive {
@@ -182,32 +167,9 @@ impl<'a> Cursor<'a> {
     }
 
     fn refine_binary(&mut self, op: BinaryOp, left: Value, right: Value, result: Scalar, depth: usize) -> Alive {
-        let (first, second) = (self.int(left), self.int(right));
-        let is_fixed = second.as_constant().is_some();
-        let (new_first, new_second) = match op {
-            BinaryOp::Add => (result.subtract(second), (!is_fixed).then(|| result.subtract(first))),
-            BinaryOp::Subtract => (result.add(second), Some(first.subtract(result))),
-            BinaryOp::Multiply => (
-                Scalar::refine_multiply(first, second, result),
-                (!is_fixed).then(|| Scalar::refine_multiply(second, first, result)),
-            ),
-            BinaryOp::And => (
-                Scalar::refine_and(first, second, result),
-                (!is_fixed).then(|| Scalar::refine_and(second, first, result)),
-            ),
-            BinaryOp::Or if result.low() >= 0 => {
-                (Scalar::range(0, result.high()), Some(Scalar::range(0, result.high())))
-            }
-            BinaryOp::Xor if is_fixed => (result.xor(second), None),
-            BinaryOp::Divide if !second.contains(0) => (Scalar::refine_divide(first, second, result), None),
-            BinaryOp::Remainder if !second.contains(0) => (Scalar::refine_remainder(first, second, result), None),
-            BinaryOp::ShiftRight if second.low() >= 0 && second.high() < 128 => {
-                (Scalar::refine_shift_right(first, second, result), None)
-            }
-            _ => return Some(()),
-        };
-        self.narrow(left, new_first, depth)?;
-        new_second.map_or(Some(()), |new| self.narrow(right, new, depth))
+        let (first, second) = operands_given(op, self.int(left), self.int(right), result);
+        self.narrow(left, first, depth)?;
+        self.narrow(right, second, depth)
     }
 
     fn assume_floats(&mut self, op: Comparison, left: Value, right: Value, holds: bool) -> Alive {

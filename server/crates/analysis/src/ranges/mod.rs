@@ -3,6 +3,7 @@
 //! A value has one range at its definition. What tests add to that is kept for each block in a persistent map, and flows
 //! forward only: nothing that a loop learns of a value from outside it can make that value's range larger.
 
+mod backward;
 mod cursor;
 mod map;
 mod solve;
@@ -15,11 +16,12 @@ use boundwise_domains::{Aspects, Interval, Scalar};
 use boundwise_ir::IndexVec;
 use rustc_hash::FxHashMap;
 
+pub use self::backward::{excluding, operands_given, sides_given};
 pub use self::cursor::Cursor;
 use self::map::RangeMap;
 pub use self::solve::solve;
 pub use self::thresholds::Thresholds;
-pub use self::transfer::{binary, decide, truth};
+pub use self::transfer::{binary, count, decide, truth};
 use crate::cancel::checkpoint;
 use crate::flow::{Block, Point};
 use crate::graph::{Graph, Instruction, TableId, Value};

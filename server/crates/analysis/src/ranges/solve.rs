@@ -40,7 +40,7 @@ pub fn solve(graph: &Graph, domains: Domains, lessons: Option<Lessons>, earlier:
     };
     let budget = tuning::RANGE_STEPS.for_size(graph.size());
     let mut solver = Solver { graph, ranges, thresholds: None, budget, earlier };
-    solver.sweep(Block(0), Block(graph.flow.len() as u32 - 1), Pass { depth: 0, resumes: false });
+    solver.sweep(Block(0), Block(graph.flow.len() as u32 - 1), Pass { depth: 0, resumes: false, is_tentative: false });
     solver.ranges
 }
 
@@ -58,12 +58,14 @@ struct Pass {
     depth: usize,
     /// Inner loops go on from their last invariants instead of starting afresh, which is quicker and less precise.
     resumes: bool,
+    /// A loop around it is still being iterated, and passes over it again if the budget runs out.
+    is_tentative: bool,
 }
 
 impl Solver<'_> {
     fn sweep(&mut self, first: Block, last: Block, pass: Pass) {
         let mut block = first;
-        while block <= last {
+        while block <= last && (self.budget > 0 || !pass.is_tentative) {
             let end = self.graph.flow.loop_end[block];
             match end {
                 Some(end) => self.solve_loop(block, end, pass),
@@ -151,8 +153,6 @@ impl Solver<'_> {
             if is_natural { self.joined(head) } else { self.ranges.leaving[graph.flow.dominator[head]].clone() };
         self.ranges.entering[head] = start.clone();
         let mut phis = self.phi_inputs(head, |from| from < head);
-        let anything =
-            || ids.iter().map(|&phi| Range::of_type(graph.values[phi].ty, graph.machine)).collect::<Vec<_>>();
         if start.is_none() {
             self.round(head, end, &phis, pass);
             return;
@@ -162,11 +162,11 @@ impl Solver<'_> {
             self.round(head, end, &ids.iter().map(|&phi| earlier.defined(phi)).collect::<Vec<_>>(), pass);
             return;
         }
-        if !is_natural && self.joined(head).is_none() {
+        if !is_natural && self.budget > 0 && self.joined(head).is_none() {
             // Only a jump into its middle reaches the loop. A first pass finds out whether the head is reached from there.
             self.ranges.entering[head] = None;
-            phis = self.round(head, end, &phis, pass);
-            if graph.flow.predecessors[head].iter().all(|&from| !self.ranges.is_left(from)) {
+            phis = self.tentative_round(head, end, &phis, pass);
+            if self.budget > 0 && graph.flow.predecessors[head].iter().all(|&from| !self.ranges.is_left(from)) {
                 return;
             }
             self.ranges.entering[head] = start;
@@ -178,12 +178,10 @@ impl Solver<'_> {
         let mut rounds = 0;
         let mut next = loop {
             if self.budget == 0 || rounds > tuning::MOST_WIDENINGS {
-                self.ranges.exhausted = true;
-                self.round(head, end, &anything(), pass);
-                return;
+                return self.give_up(head, end, pass);
             }
-            let next = self.round(head, end, &phis, Pass { resumes: pass.resumes || rounds > 0, ..pass });
-            let mut stable = true;
+            let next = self.tentative_round(head, end, &phis, Pass { resumes: pass.resumes || rounds > 0, ..pass });
+            let mut stable = self.budget > 0;
             for ((range, &phi), &input) in phis.iter_mut().zip(ids).zip(&next) {
                 if !input.leq(*range) {
                     let thresholds = self.thresholds.get_or_insert_with(|| Thresholds::new(graph)).of(phi);
@@ -198,11 +196,29 @@ impl Solver<'_> {
             }
         };
         for _ in 0..tuning::NARROWINGS {
-            if ids.iter().zip(&next).all(|(&phi, &range)| self.ranges.defined(phi).leq(range)) || self.budget == 0 {
+            if ids.iter().zip(&next).all(|(&phi, &range)| self.ranges.defined(phi).leq(range)) {
                 break;
             }
             phis.iter_mut().zip(&next).for_each(|(range, &input)| *range = range.meet(input));
-            next = self.round(head, end, &phis, pass);
+            next = self.tentative_round(head, end, &phis, pass);
+            if self.budget == 0 {
+                return self.give_up(head, end, pass);
+            }
+        }
+    }
+
+    /// A round whose results are of no use if the budget runs out in it.
+    fn tentative_round(&mut self, head: Block, end: Block, phis: &[Range], pass: Pass) -> Vec<Range> {
+        self.round(head, end, phis, Pass { is_tentative: true, ..pass })
+    }
+
+    /// Passes over a loop once, with its phis holding anything.
+    fn give_up(&mut self, head: Block, end: Block, pass: Pass) {
+        let graph = self.graph;
+        self.ranges.exhausted = true;
+        if self.budget > 0 || !pass.is_tentative {
+            let types = graph.blocks[head].phis.iter().map(|&phi| graph.values[phi].ty);
+            self.round(head, end, &types.map(|ty| Range::of_type(ty, graph.machine)).collect::<Vec<_>>(), pass);
         }
     }
 }

@@ -53,6 +53,16 @@ fn decide_floats(op: Comparison, left: FloatRange, right: FloatRange) -> Option<
     if never || !left.has_numbers() || !right.has_numbers() { Some(false) } else { (always && numbers).then_some(true) }
 }
 
+pub fn count(bits: BitCount, input: Scalar, width: u8) -> Scalar {
+    match bits {
+        BitCount::Ones => input.count_ones(width),
+        // The builtins leave the result for 0 open.
+        _ if input.contains(0) => Scalar::range(0, width.into()),
+        BitCount::LeadingZeros => input.leading_zeros(width),
+        BitCount::TrailingZeros => input.trailing_zeros(width),
+    }
+}
+
 pub fn truth(decision: Option<bool>) -> Scalar {
     decision.map_or(Scalar::range(0, 1), |truth| Scalar::constant(truth.into()))
 }
@@ -92,13 +102,7 @@ impl Cursor<'_> {
             Op::FloatCompare(op, left, right) => {
                 truth(decide_floats(op, self.get(left).float(), self.get(right).float()))
             }
-            Op::Count(bits, input, width) => match (bits, self.int(input)) {
-                (BitCount::Ones, input) => input.count_ones(width),
-                // The builtins leave the result for 0 open.
-                (_, input) if input.contains(0) => Scalar::range(0, width.into()),
-                (BitCount::LeadingZeros, input) => input.leading_zeros(width),
-                (BitCount::TrailingZeros, input) => input.trailing_zeros(width),
-            },
+            Op::Count(bits, input, width) => count(bits, self.int(input), width),
             Op::Address(base, bytes) => match self.int(base) {
                 base if base.contains(0) => base.add(self.int(bytes)),
                 base => base.add(self.int(bytes)).within(Interval::at_least(1)),

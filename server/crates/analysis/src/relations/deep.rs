@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use boundwise_domains::{Affine, Constraint, Interval, LinearCongruences, Octagon, Polyhedron, Product, Var};
+use boundwise_domains::{Affine, Constraint, LinearCongruences, Octagon, Polyhedron, Product, Var};
 use boundwise_ir::{ClaimId, Fingerprint};
 
 use super::engine::{self, Solution, Strategy};
@@ -18,7 +18,7 @@ use crate::cancel::checkpoint;
 use crate::flow::Block;
 use crate::graph::{CheckId, Graph};
 use crate::ranges::Ranges;
-use crate::{Domain, Domains, tuning};
+use crate::{Domain, Domains, Limit, tuning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Goal {
@@ -103,10 +103,8 @@ impl Rung {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Settled {
     Proved(Rung),
-    /// With the range of the form of a condition that may be false.
-    Open(Interval),
-    /// A budget ran out.
-    GaveUp,
+    Open,
+    GaveUp(Limit),
 }
 
 pub struct Deep<'a> {
@@ -195,7 +193,7 @@ impl<'a> Deep<'a> {
                     continue;
                 }
                 if self.budget == 0 {
-                    outcomes.entry(goal).or_insert(Settled::GaveUp);
+                    outcomes.entry(goal).or_insert(Settled::GaveUp(Limit::Work));
                 }
                 if self.budget == 0 || !is_open(&outcomes, &goal) {
                     continue;
@@ -269,15 +267,17 @@ impl<'a> Deep<'a> {
             is_crowded = solution.is_crowded;
             has_run_out |= rung == Rung::Polyhedra && solution.answers.is_none();
             for &goal in covered {
-                let outcome = solution.answers.as_ref().map_or(Settled::GaveUp, |answers| {
-                    let violation = answers.iter().find_map(|(step, answer)| match answer {
-                        Answer::Violated(range) if goal.is_asked_by(legend.steps[*step].1) => Some(*range),
-                        _ => None,
-                    });
-                    violation.map_or(Settled::Proved(rung), Settled::Open)
-                });
+                let is_violated = |(step, answer): &(usize, Answer)| {
+                    matches!(answer, Answer::Violated(_)) && goal.is_asked_by(legend.steps[*step].1)
+                };
+                let outcome = match &solution.answers {
+                    None => Settled::GaveUp(Limit::Work),
+                    Some(answers) if !answers.iter().any(is_violated) => Settled::Proved(rung),
+                    Some(_) if solution.is_capped => Settled::GaveUp(Limit::Size),
+                    Some(_) => Settled::Open,
+                };
                 let known = outcomes.entry(goal).or_insert(outcome);
-                if matches!((*known, outcome), (Settled::Open(_), Settled::Proved(_)) | (Settled::GaveUp, _)) {
+                if matches!((*known, outcome), (Settled::Open, Settled::Proved(_)) | (Settled::GaveUp(_), _)) {
                     *known = outcome;
                 }
             }

@@ -5,6 +5,7 @@ use boundwise_ir::CheckKind;
 use super::loops::{self, Bound};
 use super::precondition;
 use super::verdicts::{Item, Judge};
+use crate::execution::Site;
 use crate::function::Solved;
 use crate::graph::Subject;
 use crate::relations::{Deep, Goal, Rung, Setting, Settled};
@@ -40,6 +41,15 @@ impl Item {
 impl Judge {
     pub fn has_open(&self) -> bool {
         self.items.iter().any(|item| !item.check.verdict.holds())
+    }
+
+    /// The open checks that abstract execution may settle, and whether each is shown.
+    pub fn execution_goals(&self, solved: &Solved) -> Vec<(Site, bool)> {
+        // A counterexample may have arguments that no caller passes.
+        let is_called = !solved.context.entry.arguments.is_empty();
+        let open = self.items.iter().filter(|item| !item.check.verdict.holds() && (is_called || !item.is_refuted()));
+        let wanted = open.filter(|item| item.is_shown() || item.is_promising(solved) || solved.context.entry.at_start);
+        wanted.map(|item| ((item.check.kind, item.check.span), item.is_shown())).collect()
     }
 
     pub fn escalate(&mut self, solved: &Solved, setting: Setting) {
@@ -107,7 +117,7 @@ impl Judge {
                         if check.verdict == Verdict::Fails { Verdict::Unreachable } else { Verdict::Proved };
                     (check.method, check.detail) = (Some(rung.name()), None);
                 }
-                Some(Settled::GaveUp) => check.detail.iter_mut().for_each(|detail| detail.gave_up = true),
+                Some(&Settled::GaveUp(limit)) => check.detail.iter_mut().for_each(|detail| detail.limit = Some(limit)),
                 _ => {}
             }
         }

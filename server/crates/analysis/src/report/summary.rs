@@ -5,6 +5,7 @@ use boundwise_ir::{Body, Type};
 
 use super::spell::{self, Style};
 use crate::context::{Context, Output, Slot, Summary};
+use crate::expand::ERRNO;
 use crate::value::Range;
 
 /// Without what linking has added.
@@ -56,6 +57,7 @@ pub fn describe(context: &Context, body: &Body, summary: Option<&Summary>) -> Ve
             writes.through.iter().map(|&(index, _)| format!("what {} points to", parameter(index))).collect();
         written.dedup();
         written.extend(writes.globals.iter().map(|symbol| plain(symbol)));
+        written.extend(writes.errno.then(|| ERRNO.into()));
         lines.push(match written.is_empty() {
             _ if writes.anything => "may write anything that has escaped".into(),
             true => "writes nothing that other files can see".into(),

@@ -8,9 +8,9 @@ use boundwise_ir::{
     Terminator, Test, Type, VariableId,
 };
 
-use super::Model;
 use super::table::Part::*;
 use super::table::{ANY_COUNT, Part};
+use super::{ERRNO, Model};
 use crate::expand::builder::{Builder, number};
 
 const END_OF_FILE: i128 = -1;
@@ -76,7 +76,11 @@ impl Call<'_> {
             (UsesStream, _) if self.custom_streams => {
                 self.builder.push(StatementKind::Call { result: None, callee: Callee::Opaque, arguments: Vec::new() });
             }
-            (UsesStream, _) | (_, None) => {}
+            (UsesStream | SetsErrno, _) => {
+                let (to, bytes) = (self.errno(), number(i128::from(self.builder.machine.int_bits / 8)));
+                self.builder.push(StatementKind::Fill { to, byte: None, bytes });
+            }
+            (_, None) => {}
             (Allocates { factors, zeroed }, Some(to)) => {
                 let factors = factors.iter().map(|&at| arguments[at]);
                 let bytes =
@@ -125,10 +129,14 @@ impl Call<'_> {
                 self.give_otherwise(not_negative, Rvalue::Use(right));
             }
             (ReturnsErrno, _) => {
-                let errno = self.builder.out.tables.global(&errno(self.builder.machine.int_bits));
-                self.give(Rvalue::Use(Operand::Global(errno)));
+                let errno = self.errno();
+                self.give(Rvalue::Use(errno));
             }
         }
+    }
+
+    fn errno(&mut self) -> Operand {
+        Operand::Global(self.builder.out.tables.global(&errno(self.builder.machine.int_bits)))
     }
 
     /// The result starts as unknown. It is made zero outside the ranges, and nonzero in them.
@@ -194,11 +202,10 @@ impl Call<'_> {
     }
 }
 
-/// No read of a global of this name is taken to be known, so no model has to say that it sets it.
 fn errno(int_bits: u8) -> Arc<Global> {
     Arc::new(Global::new(GlobalData {
-        symbol: "errno".into(),
-        name: "errno".into(),
+        symbol: ERRNO.into(),
+        name: ERRNO.into(),
         linkage: Linkage::External,
         size: Some(u64::from(int_bits / 8)),
         read_only: false,

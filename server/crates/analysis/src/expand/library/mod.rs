@@ -10,6 +10,9 @@ use boundwise_ir::{Linkage, Operand, Prototype, Type};
 
 use self::table::Part;
 
+/// The symbol of the global that the models set. No read of it is taken to be known.
+pub const ERRNO: &str = "errno";
+
 #[derive(Clone, Copy)]
 pub struct Model(&'static [Part]);
 

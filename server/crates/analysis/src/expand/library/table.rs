@@ -52,8 +52,9 @@ pub enum Part {
     Classifies,
     /// It returns its argument or, unless that is `EOF`, another character.
     ChangesCase,
-    /// It reads, writes or flushes a stream.
+    /// It reads, writes or flushes a stream, and may set `errno`.
     UsesStream,
+    SetsErrno,
     ReturnsMagnitude,
     ReturnsErrno,
     Exits,
@@ -68,11 +69,11 @@ pub type Entry = (&'static str, &'static [Part]);
 /// The names that ISO C reserves, so that a program cannot mean anything else by them.
 pub fn reserved(name: &str) -> Option<Entry> {
     Some(match name {
-        "malloc" => ("i>p", &[Allocates { factors: &[0], zeroed: false }]),
-        "calloc" => ("ii>p", &[Allocates { factors: &[0, 1], zeroed: true }]),
-        "realloc" => ("pi>p", &[Allocates { factors: &[1], zeroed: false }]),
-        "aligned_alloc" => ("ii>p", &[Allocates { factors: &[1], zeroed: false }]),
-        "free" => ("p>", &[]),
+        "malloc" => ("i>p", &[SetsErrno, Allocates { factors: &[0], zeroed: false }]),
+        "calloc" => ("ii>p", &[SetsErrno, Allocates { factors: &[0, 1], zeroed: true }]),
+        "realloc" => ("pi>p", &[SetsErrno, Allocates { factors: &[1], zeroed: false }]),
+        "aligned_alloc" => ("ii>p", &[SetsErrno, Allocates { factors: &[1], zeroed: false }]),
+        "free" => ("p>", &[SetsErrno]),
         "memcpy" | "memmove" => {
             ("ppi>p", &[Accesses(0, 2), Accesses(1, 2), Copies { to: 0, from: 1, bytes: 2 }, ReturnsArgument(0)])
         }
@@ -87,17 +88,18 @@ pub fn reserved(name: &str) -> Option<Entry> {
         "strcpy" | "strcat" => ("pp>p", &[WritesFrom(0), ReturnsArgument(0)]),
         "strncat" => ("ppi>p", &[WritesFrom(0), ReturnsArgument(0)]),
         "strncpy" => ("ppi>p", &[Accesses(0, 2), WritesUpTo(0, 2), ReturnsArgument(0)]),
-        "strcmp" | "strcasecmp" | "strcoll" => ("pp>i", &[]),
+        "strcmp" | "strcasecmp" => ("pp>i", &[]),
+        "strcoll" => ("pp>i", &[SetsErrno]),
         "strncmp" | "strncasecmp" => ("ppi>i", &[]),
-        "strdup" => ("p>p", &[]),
-        "strndup" => ("pi>p", &[]),
-        "strtol" | "strtoul" | "strtoll" | "strtoull" => ("ppi>i", &[StoresPointer(1, 0)]),
-        "strtod" | "strtof" => ("pp>f", &[StoresPointer(1, 0)]),
-        "atoi" | "atol" | "atoll" => ("p>i", &[]),
-        "atof" => ("p>f", &[]),
-        "snprintf" => ("pip.>i", &[WritesUpTo(0, 1), Formats(2)]),
-        "sprintf" => ("pp.>i", &[WritesFrom(0), Formats(1)]),
-        "sscanf" => ("pp.>i", &[WritesThroughRest(2)]),
+        "strdup" => ("p>p", &[SetsErrno]),
+        "strndup" => ("pi>p", &[SetsErrno]),
+        "strtol" | "strtoul" | "strtoll" | "strtoull" => ("ppi>i", &[SetsErrno, StoresPointer(1, 0)]),
+        "strtod" | "strtof" => ("pp>f", &[SetsErrno, StoresPointer(1, 0)]),
+        "atoi" | "atol" | "atoll" => ("p>i", &[SetsErrno]),
+        "atof" => ("p>f", &[SetsErrno]),
+        "snprintf" => ("pip.>i", &[SetsErrno, WritesUpTo(0, 1), Formats(2)]),
+        "sprintf" => ("pp.>i", &[SetsErrno, WritesFrom(0), Formats(1)]),
+        "sscanf" => ("pp.>i", &[SetsErrno, WritesThroughRest(2)]),
         "printf" => ("p.>i", &[UsesStream, Formats(0)]),
         "fprintf" => ("pp.>i", &[UsesStream, Formats(1)]),
         "scanf" => ("p.>i", &[UsesStream, WritesThroughRest(1)]),
@@ -124,15 +126,17 @@ pub fn reserved(name: &str) -> Option<Entry> {
         "abs" | "labs" | "llabs" | "imaxabs" => ("i>i", &[ReturnsMagnitude]),
         "rand" => (">i", &[ReturnsBetween(0, ANY_COUNT)]),
         "srand" => ("i>", &[]),
-        "clock" => (">i", &[]),
+        "clock" => (">i", &[SetsErrno]),
         "__errno_location" | "__errno" | "__error" | "_errno" => (">p", &[ReturnsErrno]),
         "abort" => (">", &[Exits]),
         "_Exit" | "_exit" => ("i>", &[Exits]),
-        "sqrt" | "sqrtf" | "fabs" | "fabsf" | "exp" | "expf" | "log" | "logf" | "log2" | "log10" => ("f>f", &[]),
+        "sqrt" | "sqrtf" | "fabs" | "fabsf" | "exp" | "expf" | "log" | "logf" | "log2" | "log10" => {
+            ("f>f", &[SetsErrno])
+        }
         "floor" | "floorf" | "ceil" | "ceilf" | "round" | "roundf" | "trunc" => ("f>f", &[]),
-        "sin" | "sinf" | "cos" | "cosf" | "tan" | "asin" | "acos" | "atan" => ("f>f", &[]),
-        "fmod" | "pow" | "powf" | "atan2" => ("ff>f", &[]),
-        "ldexp" => ("fi>f", &[]),
+        "sin" | "sinf" | "cos" | "cosf" | "tan" | "asin" | "acos" | "atan" => ("f>f", &[SetsErrno]),
+        "fmod" | "pow" | "powf" | "atan2" => ("ff>f", &[SetsErrno]),
+        "ldexp" => ("fi>f", &[SetsErrno]),
         _ => return None,
     })
 }
@@ -143,9 +147,9 @@ pub fn unreserved(name: &str) -> Option<Entry> {
         "bzero" | "explicit_bzero" => ("pi>", &[Accesses(0, 1), Fills { to: 0, byte: None, bytes: 1 }]),
         "bcmp" => ("ppi>i", &[Accesses(0, 2), Accesses(1, 2)]),
         "read" => ("ipi>i", &[Accesses(1, 2), UsesStream, WritesUpTo(1, 2), ReturnsUpTo(-1, 2)]),
-        "pread" => ("ipii>i", &[Accesses(1, 2), WritesUpTo(1, 2), ReturnsUpTo(-1, 2)]),
+        "pread" => ("ipii>i", &[SetsErrno, Accesses(1, 2), WritesUpTo(1, 2), ReturnsUpTo(-1, 2)]),
         "write" => ("ipi>i", &[Accesses(1, 2), UsesStream, ReturnsUpTo(-1, 2)]),
-        "pwrite" | "send" => ("ipii>i", &[Accesses(1, 2), ReturnsUpTo(-1, 2)]),
+        "pwrite" | "send" => ("ipii>i", &[SetsErrno, Accesses(1, 2), ReturnsUpTo(-1, 2)]),
         "close" => ("i>i", &[UsesStream]),
         "lseek" => ("iii>i", &[UsesStream]),
         "random" | "lrand48" => (">i", &[ReturnsBetween(0, ANY_COUNT)]),
