@@ -140,6 +140,14 @@ pub struct Summary {
     pub cases: Vec<Vec<Constraint>>,
     pub outputs: Vec<Output>,
     pub writes: Writes,
+    pub allocates: Option<Allocation>,
+}
+
+/// The result is null or the start of a new object to which nothing else points.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Allocation {
+    /// If it is known, the size is the product of a number and some arguments, as a `size_t`.
+    pub size: Option<(i128, Vec<usize>)>,
 }
 
 /// An integer that a function stores to.

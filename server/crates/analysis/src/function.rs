@@ -2,7 +2,7 @@
 
 use boundwise_ir::Body;
 
-use crate::context::{Context, Writes};
+use crate::context::{Allocation, Context, Writes};
 use crate::expand::{Purpose, expand};
 use crate::graph::{Graph, lower};
 use crate::ranges::{self, Ranges};
@@ -16,6 +16,7 @@ pub struct Solved<'a> {
     pub graph: Graph,
     pub ranges: Ranges,
     pub writes: Writes,
+    pub allocates: Option<Allocation>,
     pub packs: Packs,
     memory_exhausted: bool,
 }
@@ -40,6 +41,7 @@ impl<'a> Solved<'a> {
             graph,
             ranges,
             writes,
+            allocates: memory::allocation(&ssa, &memory.pointers),
             packs: Packs::default(),
             memory_exhausted: memory.exhausted,
         }

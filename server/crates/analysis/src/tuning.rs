@@ -79,8 +79,13 @@ pub const WITNESS_RUN_STEPS: u64 = 20_000;
 pub const PRECONDITIONS: usize = 4;
 pub const LARGEST_WITH_PRECONDITIONS: usize = 600;
 
+/// In a larger graph, a loop's bound is sought only from counters that move on their own.
+pub const LARGEST_WITH_GAPS: usize = 1500;
+
 /// Passes over the writers of private globals, and over a recursive function, before what still changes is given up.
 pub const INVARIANT_ROUNDS: usize = 9;
+/// In statements. With more in its callers, a function that writes a private global is taken to get any arguments.
+pub const CALLERS_OF_A_SETTER: usize = 2000;
 /// Relations between a function's arguments are kept if it has no more numbers to relate.
 pub const RELATED_ARGUMENTS: usize = 8;
 /// The most out-parameters and globals in a summary.

@@ -106,6 +106,13 @@ impl Linear {
         self.without(variable).plus_multiple(value, self.coefficient(variable))
     }
 
+    /// The same form over other variables. No two may get one name.
+    pub fn renamed(&self, mut name: impl FnMut(Var) -> Var) -> Self {
+        let mut terms: SmallVec<_> = self.terms.iter().map(|&(variable, factor)| (name(variable), factor)).collect();
+        terms.sort_unstable();
+        Self { terms, offset: self.offset }
+    }
+
     /// The form with the term of `variable` left out.
     pub fn without(&self, variable: Var) -> Self {
         Self { terms: self.terms.iter().copied().filter(|term| term.0 != variable).collect(), offset: self.offset }
@@ -146,6 +153,16 @@ impl Constraint {
     pub fn form(&self) -> &Linear {
         match self {
             Self::AtMostZero(form) | Self::Zero(form) | Self::Multiple(form, _) => form,
+        }
+    }
+
+    /// See [`Linear::renamed`].
+    pub fn renamed(&self, name: impl FnMut(Var) -> Var) -> Self {
+        let form = self.form().renamed(name);
+        match *self {
+            Self::AtMostZero(_) => Self::AtMostZero(form),
+            Self::Zero(_) => Self::Zero(form),
+            Self::Multiple(_, modulus) => Self::Multiple(form, modulus),
         }
     }
 

@@ -61,6 +61,8 @@ impl Definitions {
     fn options(&mut self, flags: &Flags) {
         let target = &flags.target;
         self.set("__BOUNDWISE__");
+        // glibc then leaves `isdigit` and its kin as functions, which have models, rather than look-ups in a table.
+        self.set("__NO_CTYPE");
         self.unset("__STDC_VERSION__ __CHAR_UNSIGNED__ __BLOCKS__");
         match flags.standard {
             Standard::C89 => {

@@ -129,8 +129,7 @@ impl Step<'_, '_> {
             Callee::Opaque => (vec![None], true),
         };
         let executor = &mut *self.executor;
-        let is_early = usize::from(self.routine.tables.early.contains(&executor.origin.race));
-        executor.races.early_calls += is_early;
+        let (is_early, stalls) = (self.routine.tables.early.contains(&executor.origin.race), executor.races.stalls);
         executor.sites.push((self.routine.number, executor.origin.span));
         let mut returned = Vec::new();
         for name in names {
@@ -143,7 +142,9 @@ impl Step<'_, '_> {
             }
         }
         executor.sites.pop();
-        executor.races.early_calls -= is_early;
+        if is_early && executor.races.stalls > stalls {
+            returned.push(State { values: vec![Datum::Unknown], memory: call.memory });
+        }
         Ok(returned)
     }
 }

@@ -150,9 +150,7 @@ impl<'a> Executor<'a> {
             let mut states = self.reduce(std::mem::take(&mut frame.waiting[head]));
             let count = states.len();
             states.retain(|state| !invariant.iter().chain(seen.iter().rev()).any(|earlier| state.leq(earlier)));
-            if states.len() < count && self.races.early_calls > 0 {
-                return Err(Halt::Fruitless);
-            }
+            self.races.stalls += count - states.len();
             if round > 0 && states.is_empty() {
                 break;
             }
@@ -251,10 +249,7 @@ impl<'a> Step<'_, 'a> {
                 let claim = &self.routine.body.claims[claim];
                 self.executor.note_at((claim.kind, claim.span), false);
             }
-            (Terminator::Unreachable, _) if !code.foreign && self.executor.races.early_calls > 0 => {
-                return Err(Halt::Fruitless);
-            }
-            (Terminator::Unreachable, _) => {}
+            (Terminator::Unreachable, _) => self.executor.races.stalls += usize::from(!code.foreign),
         }
         Ok(())
     }

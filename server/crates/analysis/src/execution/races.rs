@@ -1,7 +1,7 @@
 //! Finds out whether the order of unordered operands could have mattered.
 //!
 //! A run takes them from left to right. Every other order does the same if no operand writes what another one touches
-//! (Bernstein's conditions), and if none that comes early may fail to return.
+//! (Bernstein's conditions). Where a call that comes early may not return, the run also goes on without it.
 
 use std::collections::BTreeMap;
 
@@ -32,8 +32,8 @@ enum Touch {
 #[derive(Default)]
 pub struct Races {
     pub operands: Vec<Operand>,
-    /// How many of the running calls may come after another operand in the compiled program.
-    pub early_calls: usize,
+    /// How often a path has ended the program, or come back to a state that it had been in.
+    pub stalls: usize,
     touches: FxHashSet<(Operand, Touch)>,
 }
 

@@ -2,12 +2,12 @@
 
 use boundwise_domains::Constraint;
 use boundwise_ir::{
-    BinaryOp, BlockId, Comparison, Constant, Machine, Operand, Rvalue, StatementKind, Terminator, Type, Variable,
-    VariableId,
+    BinaryOp, BlockId, Comparison, Constant, Machine, Operand, Rvalue, StatementKind, Storage, Terminator, Type,
+    Variable, VariableId,
 };
 
 use super::{Action, Expanded, ExpandedBlock, Origin};
-use crate::context::Slot;
+use crate::context::{Allocation, Slot};
 
 pub struct Builder {
     pub out: Expanded,
@@ -84,6 +84,10 @@ impl Builder {
     pub fn test(&mut self, left: Operand, op: Comparison, right: Operand) -> BlockId {
         let (left, right) = (self.convert(left, Type::Math), self.convert(right, Type::Math));
         let condition = self.compute(Type::BOOL, Rvalue::Compare { op, left, right });
+        self.branch(condition)
+    }
+
+    fn branch(&mut self, condition: Operand) -> BlockId {
         let (then, otherwise, span) = (self.new_block(), self.new_block(), self.origin.span);
         self.quietly(|builder| builder.finish(Terminator::Branch { condition, then, otherwise, span }));
         self.block = then;
@@ -110,6 +114,26 @@ impl Builder {
         build(self);
         self.finish(Terminator::Jump(meeting));
         self.block = meeting;
+    }
+
+    /// The new object that a call of an allocator's wrapper returns.
+    pub fn allocate(&mut self, allocation: &Allocation, arguments: &[Operand], may_be_null: bool) -> Operand {
+        let size_type = Type::Int(self.machine.size_type());
+        let is_number = |index: &usize| matches!(self.type_of(arguments[*index]), Type::Int(_));
+        let bytes = match allocation.size.as_ref().filter(|size| size.1.iter().all(is_number)) {
+            Some((factor, indices)) => {
+                let product = indices
+                    .iter()
+                    .fold(number(*factor), |all, &index| self.exact(BinaryOp::Multiply, arguments[index], all));
+                self.convert(product, size_type)
+            }
+            None => self.compute(size_type, Rvalue::Unknown),
+        };
+        let pointer = self.compute(Type::Pointer, Rvalue::Allocate { bytes, storage: Storage::Heap });
+        if !may_be_null {
+            self.branch(pointer);
+        }
+        pointer
     }
 
     /// Applies the cases of a summary to a call.

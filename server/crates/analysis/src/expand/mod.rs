@@ -361,7 +361,8 @@ impl<'a> Expander<'a> {
         let is_as_declared =
             result.is_none_or(|result| Some(self.builder.out.variables[result].ty) == prototype.result);
         let Some(summary) = callee.summary.as_ref().filter(|summary| {
-            !is_early && is_as_declared && summary.arity <= arguments.len() && !summary.cases.is_empty()
+            let says_more = !summary.cases.is_empty() || summary.allocates.is_some();
+            !is_early && is_as_declared && summary.arity <= arguments.len() && says_more
         }) else {
             return self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments });
         };
@@ -381,7 +382,9 @@ impl<'a> Expander<'a> {
             Slot::Room(_) => None,
         });
         if let (Some(result), Some(held)) = (result, held) {
-            self.builder.push(StatementKind::Assign(result, Rvalue::Use(Operand::Variable(held))));
+            let may_be_null = summary.result.is_none_or(|range| range.int().contains(0));
+            let fresh = summary.allocates.as_ref().map(|new| self.builder.allocate(new, &arguments, may_be_null));
+            self.builder.push(StatementKind::Assign(result, Rvalue::Use(fresh.unwrap_or(Operand::Variable(held)))));
         }
     }
 }

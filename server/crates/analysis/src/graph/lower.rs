@@ -203,6 +203,12 @@ impl Lowering<'_> {
                 let inputs = inputs.iter().map(|&input| self.value(input)).collect();
                 self.out.fresh(Op::Any(inputs), if ty == Type::Pointer { Type::Math } else { ty })
             }
+            Def::Unless { kept, to, bytes, offset } => {
+                let (start, bytes, kept) = (self.offset(to), self.value(bytes), self.value(kept));
+                let end = self.out.exact(BinaryOp::Add, start, bytes);
+                let excess = self.out.with(BinaryOp::Subtract, end, offset);
+                self.out.fresh(Op::Unless(excess, kept), ty)
+            }
             Def::Element { global, address, access } => {
                 let (global, machine) = (&self.ssa.tables.globals[global], self.context.machine);
                 let tables = &mut self.out.graph.tables;

@@ -62,6 +62,8 @@ pub enum Op {
     Phi(SmallVec<[Value; 2]>),
     /// Some value within the ranges of these. It is related to none of them.
     Any(SmallVec<[Value; 2]>),
+    /// The second if the first is at most 0, and any value if not.
+    Unless(Value, Value),
     /// A zero divisor or a negative count gives any value.
     Binary(BinaryOp, Value, Value),
     Wrap(Value, IntType),
@@ -194,6 +196,7 @@ impl Op {
             Self::Binary(_, left, right)
             | Self::Compare(_, left, right)
             | Self::Address(left, right)
+            | Self::Unless(left, right)
             | Self::FloatBinary(_, left, right)
             | Self::FloatCompare(_, left, right) => smallvec![left, right],
         }

@@ -136,8 +136,10 @@ impl Forwarder<'_> {
         self.spare = None;
         while let Some((term, slot, cell, version)) = self.pending.pop() {
             let input = self.read(cell, version);
-            if let Def::Phi(inputs) | Def::Any(inputs) = &mut self.ssa.terms[term].def {
-                inputs[slot] = input;
+            match &mut self.ssa.terms[term].def {
+                Def::Phi(inputs) | Def::Any(inputs) => inputs[slot] = input,
+                Def::Unless { kept, .. } => *kept = input,
+                _ => {}
             }
         }
         if !self.phis.is_empty() {

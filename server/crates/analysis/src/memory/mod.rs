@@ -3,6 +3,7 @@
 //! What a pointer points to depends on loads, and what a load reads depends on pointers, so the two take turns. Each
 //! round is sound on its own.
 
+mod allocation;
 mod contents;
 mod effects;
 mod forward;
@@ -11,6 +12,7 @@ mod pointers;
 mod volatile;
 mod writes;
 
+pub use self::allocation::allocation;
 pub use self::contents::{Content, Table};
 pub use self::effects::{Called, callees};
 pub use self::pointers::{Object, Pointers};

@@ -6,7 +6,7 @@
 
 use boundwise_domains::Scalar;
 use boundwise_ir::{BinaryOp, GlobalId, LocalId, PrototypeId, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::effects::{Called, callees};
@@ -37,6 +37,8 @@ pub struct Pointers {
     /// The targets of the roots that merge others.
     merged: FxHashMap<Term, Targets>,
     escapes: FxHashMap<Object, Point>,
+    /// The objects that escape in some other way than by being returned.
+    kept: FxHashSet<Object>,
 }
 
 /// After so many passes, offsets that still change are given up.
@@ -117,6 +119,10 @@ impl Pointers {
 
     pub fn ever_escapes(&self, object: Object) -> bool {
         self.escapes.contains_key(&object)
+    }
+
+    pub fn is_kept(&self, object: Object) -> bool {
+        self.kept.contains(&object)
     }
 
     /// Optimistic: an input that has not been seen yet is taken to agree.
@@ -220,8 +226,11 @@ impl Pointers {
             );
         }
         for (pointer, at) in escaping.into_iter().filter(|&(term, _)| ssa.terms[term].ty == Type::Pointer) {
+            let is_returned =
+                matches!(ssa.blocks[at.block].get(at.index as usize), Some((Act::Return(_), _))) && !ssa.returns_twice;
             let at = if ssa.returns_twice { Point::ENTRY } else { ssa.flow.earliest_after(at) };
             for (object, _) in self.targets(ssa, self.root(ssa, pointer)) {
+                self.kept.extend((!is_returned).then_some(object));
                 self.escapes.entry(object).and_modify(|first| *first = at.min(*first)).or_insert(at);
             }
         }

@@ -95,6 +95,7 @@ impl Boundary {
             cases: Vec::new(),
             outputs: Vec::new(),
             writes: solved.writes.clone(),
+            allocates: solved.allocates.clone(),
         };
         let (mut result, mut states) = (Some(Range::BOTTOM), Some(Vec::new()));
         for (at, value, asked) in &self.returns {
@@ -175,17 +176,8 @@ impl Call {
 
 impl Asked {
     fn constraints(&self, related: &Related, range: impl Fn(Value) -> Scalar) -> Vec<Constraint> {
-        let renamed = |form: &Linear| {
-            Linear::from_terms(
-                form.terms().iter().map(|&(variable, factor)| (self.slots[variable.0 as usize].0.var(), factor)),
-                form.offset(),
-            )
-        };
-        let relations = related.iter().filter_map(|constraint| match constraint {
-            Constraint::AtMostZero(form) => renamed(form).map(Constraint::AtMostZero),
-            Constraint::Zero(form) => renamed(form).map(Constraint::Zero),
-            Constraint::Multiple(..) => None,
-        });
+        let relations = related.iter().filter(|constraint| !matches!(constraint, Constraint::Multiple(..)));
+        let relations = relations.map(|one| one.renamed(|variable| self.slots[variable.0 as usize].0.var()));
         let bounds = self
             .slots
             .iter()

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use boundwise_ir::{Fingerprint, Symbol};
+use boundwise_ir::{Fingerprint, Symbol, Type};
 use rayon::prelude::*;
 
 use super::runs::Execution;
@@ -28,15 +28,20 @@ impl Schedule<'_> {
         let wanting: Vec<usize> = (0..results.len()).filter(|&index| !results[index].1.goals.is_empty()).collect();
         let roots = self.roots(results);
         let mut plan = Plan::new();
+        let has_data = |index: usize| results[index].0.entry.at_start || self.has_data(index);
         for &index in &wanting {
-            roots[index].iter().flatten().for_each(|&root| plan.entry(root).or_default().push(index));
+            let roots = roots[index].iter().flatten();
+            if roots.clone().all(|&root| has_data(root)) {
+                roots.for_each(|&root| plan.entry(root).or_default().push(index));
+            }
         }
         let runs = self.run_plan(&plan, results)?;
         let mut alone = Plan::new();
         for &index in &wanting {
-            let covering: Vec<&Execution> = roots[index].iter().flatten().map(|root| &runs[root]).collect();
+            let covering: Option<Vec<&Execution>> = roots[index].iter().flatten().map(|root| runs.get(root)).collect();
             let is_root = roots[index].as_deref() == Some(&[index]);
-            if !self.take_in(index, &covering, is_root, results) && !is_root {
+            if !self.take_in(index, &covering.unwrap_or_default(), is_root, results) && !is_root && self.has_data(index)
+            {
                 alone.insert(index, vec![index]);
             }
         }
@@ -44,6 +49,14 @@ impl Schedule<'_> {
             self.take_in(index, &[&run], true, results);
         }
         Ok(())
+    }
+
+    /// A run knows nothing of what pointer arguments point to, so it is of use only where there is other data.
+    fn has_data(&self, index: usize) -> bool {
+        let Ok(body) = &self.outline.module.functions[index].body else { return false };
+        body.parameter_types().all(|ty| ty != Type::Pointer)
+            || !body.locals.is_empty()
+            || body.globals.iter().any(|global| !global.data.may_overlap)
     }
 
     /// The roots that lead to each function, if they are few.

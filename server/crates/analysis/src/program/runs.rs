@@ -147,6 +147,7 @@ impl Runs {
             result: Some(Range::BOTTOM),
             cases: Vec::new(),
             outputs: outputs(body),
+            allocates: None,
             ..plain.clone()
         };
         let mut states = Some([Octagon::bottom(), Octagon::bottom(), Octagon::bottom()]);
@@ -186,7 +187,7 @@ impl Runs {
             let mut judge = Judge::new(&solved, &mut requests);
             let related = solved.relate(&requests, setting);
             judge.judge(&solved, &related);
-            let findings = judge.findings(&solved);
+            let findings = judge.findings(&solved, setting);
             let views = viewer.views(&solved, related, &findings, setting);
             (Arc::new(findings), Arc::new(views))
         };
@@ -236,7 +237,7 @@ impl Runs {
             let (summary, calls) =
                 (Some(Arc::new(boundary.summary(&solved, &related))), Some(boundary.calls(&solved, &related)));
             let goals = if depth == Depth::Deep { judge.execution_goals(&solved) } else { Vec::new() };
-            Outcome { findings: Arc::new(judge.findings(&solved)), summary, calls, goals, is_final }
+            Outcome { findings: Arc::new(judge.findings(&solved, setting)), summary, calls, goals, is_final }
         };
         let skipped = |reason: String| Outcome::without_checks(Status::Skipped(reason));
         self.outcomes.get_or_try(key(depth), || {

@@ -186,7 +186,12 @@ impl<'a> Schedule<'a> {
         for round in &rounds {
             let run = |&index: &usize| {
                 self.cancel.check()?;
-                let context = self.context(index, &knowledge, self.entry(index, &results), true);
+                let context = self.context(
+                    index,
+                    &knowledge,
+                    self.entry(index, |caller| Some(&*results[caller].as_ref()?.1)),
+                    true,
+                );
                 let outcome = match functions[index].listed {
                     true => self.runs.outcome(&context, self.in_cases(index), depth, self.cancel)?,
                     false => Arc::new(Outcome::without_checks(Status::Analyzed)),
@@ -263,10 +268,10 @@ impl<'a> Schedule<'a> {
         nodes[index].callers.iter().copied().filter(move |&caller| nodes[index].is_unused || !nodes[caller].is_unused)
     }
 
-    fn entry(&self, index: usize, results: &[Option<Analysed>]) -> Entry {
+    pub(super) fn entry<'o>(&self, index: usize, outcome_of: impl Fn(usize) -> Option<&'o Outcome>) -> Entry {
         let function = &self.outline.module.functions[index];
         let calls_of = |caller: usize| {
-            let calls = results[caller].as_ref()?.1.calls.as_ref()?;
+            let calls = outcome_of(caller)?.calls.as_ref()?;
             Some(calls.get(&function.prototype.name).map_or(&[][..], Vec::as_slice))
         };
         let calls = || self.counted_callers(index).map(calls_of).collect::<Option<Vec<_>>>();

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use boundwise_ir::Symbol;
+use boundwise_ir::{Body, Symbol, Type};
 use rayon::prelude::*;
 
 use super::schedule::{Knowledge, Schedule};
 use crate::context::{Entry, StaticStore, Stored};
 use crate::value::Range;
-use crate::{Cancelled, tuning};
+use crate::{Cancelled, Depth, tuning};
 
 /// A global that is missing may hold anything.
 pub type Invariants = BTreeMap<Symbol, Arc<[StaticStore]>>;
@@ -53,6 +53,25 @@ impl Schedule<'_> {
         Ok(Invariants::new())
     }
 
+    /// What a small `static` function is passed, by callers of which nothing is known.
+    fn entry_of_setter(&self, index: usize, knowledge: &Knowledge) -> Result<Entry, Cancelled> {
+        let (node, function) = (&self.outline.nodes[index], &self.outline.module.functions[index]);
+        let takes_number = |body: &Body| body.parameter_types().any(|ty| matches!(ty, Type::Int(_)));
+        let callers_size: usize = node.callers.iter().map(|&caller| self.outline.nodes[caller].usage.size).sum();
+        if !(node.is_closed && node.weight.is_some() && function.body.as_ref().is_ok_and(takes_number))
+            || callers_size > tuning::CALLERS_OF_A_SETTER
+        {
+            return Ok(Entry::default());
+        }
+        let outcome = |caller: usize| {
+            let context = self.context(caller, knowledge, Entry::default(), false);
+            Ok((caller, self.runs.outcome(&context, false, Depth::Fast, self.cancel)?))
+        };
+        let outcomes: BTreeMap<usize, _> =
+            self.counted_callers(index).map(outcome).collect::<Result<_, Cancelled>>()?;
+        Ok(self.entry(index, |caller| Some(&*outcomes[&caller])))
+    }
+
     /// What is stored in each global that has an invariant, while all those hold, and the thresholds for widening it.
     fn stores(&self, knowledge: &Knowledge) -> Result<(Invariants, BTreeMap<Symbol, Vec<i128>>), Cancelled> {
         let writers_of = |symbol: &Symbol| self.outline.private[&**symbol].iter().copied();
@@ -60,7 +79,8 @@ impl Schedule<'_> {
         writers.sort_unstable();
         writers.dedup();
         let run = |&writer: &usize| {
-            Ok((writer, self.runs.stores(&self.context(writer, knowledge, Entry::default(), false), self.cancel)?))
+            let context = self.context(writer, knowledge, self.entry_of_setter(writer, knowledge)?, false);
+            Ok((writer, self.runs.stores(&context, self.cancel)?))
         };
         let stores: BTreeMap<usize, _> = writers.par_iter().map(run).collect::<Result<_, Cancelled>>()?;
         let of_global = |symbol: &Symbol| {

@@ -82,6 +82,8 @@ impl Cursor<'_> {
             }
             Op::Phi(_) => return self.get(value),
             Op::Any(ref inputs) => return inputs.iter().fold(Range::BOTTOM, |all, &input| all.join(self.get(input))),
+            Op::Unless(excess, kept) if self.int(excess).high() <= 0 => return self.get(kept),
+            Op::Unless(..) => return Range::of_type(node.ty, graph.machine),
             Op::Element(table, offset) => return self.ranges.element(graph, table, self.int(offset)),
             Op::FloatBinary(op, left, right) => {
                 let (left, right) = (self.get(left).float(), self.get(right).float());

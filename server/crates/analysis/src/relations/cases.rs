@@ -5,6 +5,7 @@ use boundwise_domains::{Constraint, Interval, Linear, Relational, Var};
 use boundwise_ir::BinaryOp;
 use smallvec::SmallVec;
 
+use super::accelerate::{Translation, translations};
 use super::engine::Strategy;
 use super::steps::{Relation, Rule, Step};
 use super::system::System;
@@ -31,6 +32,7 @@ pub struct Plan {
     /// Variables that the loop does not change. One with few values splits states by its value.
     parameters: Vec<Var>,
     pub candidates: Vec<Constraint>,
+    pub translations: Vec<Translation>,
 }
 
 const MOST_CANDIDATES: usize = 96;
@@ -43,6 +45,9 @@ impl Plan {
         let mut plan = Self::default();
         if !strategy.is_deep {
             return plan;
+        }
+        if strategy.accelerates {
+            plan.translations = translations(system, head, end, live);
         }
         let sources = Sources::new(system);
         if strategy.flags {

@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use boundwise_domains::{Affine, Constraint, LinearCongruences, Octagon, Polyhedron, Product, Var};
+use boundwise_domains::{Constraint, Var};
 use boundwise_ir::{ClaimId, Fingerprint};
 
-use super::engine::{self, Solution, Strategy};
+use super::backward::{Facts, Failure};
+use super::engine::{Solution, Strategy};
 use super::forms::Width;
+use super::products;
 use super::record::Answer;
+use super::rungs::Rung;
 use super::slice::{Outlook, Slice, Slicer};
 use super::steps::{Rule, Step, Tag};
 use super::system::{Legend, System, cut_down};
@@ -18,7 +21,7 @@ use crate::cancel::checkpoint;
 use crate::flow::Block;
 use crate::graph::{CheckId, Graph};
 use crate::ranges::Ranges;
-use crate::{Domain, Domains, Limit, tuning};
+use crate::{Limit, tuning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Goal {
@@ -34,69 +37,6 @@ impl Goal {
             (Self::Claim(own, _), Tag::Fail(other)) => own == other,
             _ => false,
         }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Rung {
-    Polyhedra,
-    Flags,
-    Phases,
-    Affine,
-    Unrolling,
-    Residues,
-    History,
-}
-
-type Solver = fn(&System, &Strategy) -> Solution;
-
-impl Rung {
-    pub const LADDER: [Self; 7] =
-        [Self::Polyhedra, Self::Flags, Self::Phases, Self::Affine, Self::Unrolling, Self::Residues, Self::History];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Polyhedra => "polyhedra",
-            Self::Flags => "paths kept apart",
-            Self::Phases => "loop phases",
-            Self::Affine => "affine equalities",
-            Self::Unrolling => "unrolling",
-            Self::Residues => "case split",
-            Self::History => "branch history",
-        }
-    }
-
-    fn strategy(self) -> Strategy {
-        let plain = Strategy { is_deep: true, paths: 8, peeled: 1, ..Strategy::PLAIN };
-        let apart = Strategy { paths: 32, flags: true, origins: true, ..plain };
-        match self {
-            Self::Polyhedra => plain,
-            Self::Flags | Self::Affine => apart,
-            Self::Phases => Strategy { predicates: 6, ..apart },
-            Self::Unrolling => Strategy { peeled: tuning::ROUNDS_UNROLLED, ..apart },
-            Self::Residues => Strategy { predicates: 10, later_predicates: true, residues: true, peeled: 0, ..apart },
-            Self::History => Strategy { last_path: true, peeled: 2, ..apart },
-        }
-    }
-
-    /// The solver for the richest of the chosen domains that suits the rung, and a number that stands for it.
-    fn solver(self, domains: Domains) -> Option<(u8, Solver)> {
-        let has = |domain| domains.has(domain);
-        Some(
-            match (
-                self != Self::Affine && has(Domain::Polyhedra),
-                has(Domain::LinearCongruence),
-                has(Domain::Affine),
-                has(Domain::Octagon),
-            ) {
-                (true, true, ..) => (0, engine::solve::<Product<Polyhedron, LinearCongruences>>),
-                (true, false, ..) => (1, engine::solve::<Polyhedron>),
-                (false, _, true, true) => (2, engine::solve::<Product<Octagon, Affine>>),
-                (false, true, ..) => (3, engine::solve::<LinearCongruences>),
-                (false, _, true, false) => (4, engine::solve::<Affine>),
-                _ => return None,
-            },
-        )
     }
 }
 
@@ -126,6 +66,13 @@ struct Question {
 }
 
 type Outcomes = BTreeMap<Goal, Settled>;
+
+/// How many runs the backward rung makes, in the two directions together.
+const TURNS: usize = 4;
+
+fn tests_of(goal: Goal, legend: &Legend) -> Vec<usize> {
+    (0..legend.steps.len()).filter(|&step| goal.is_asked_by(legend.steps[step].1)).collect()
+}
 
 fn is_open(outcomes: &Outcomes, goal: &Goal) -> bool {
     !matches!(outcomes.get(goal), Some(Settled::Proved(_)))
@@ -215,11 +162,12 @@ impl<'a> Deep<'a> {
                 let (covered, asked): (Vec<Goal>, Vec<&[usize]>) =
                     covered.map(|(goal, question)| (*goal, &question.steps[..])).unzip();
                 if let Some((system, legend)) = self.system(&slice, &asked.concat()) {
-                    let (rungs, allowance) = match question.outlook {
-                        Outlook::Poor => (&rungs[..1], tuning::RUNG_WORK / 80),
-                        Outlook::Clouded => (&rungs[..rungs.len().min(3)], tuning::RUNG_WORK / 20),
-                        Outlook::Clear => (rungs, tuning::RUNG_WORK),
+                    let (count, allowance) = match question.outlook {
+                        Outlook::Poor => (2, tuning::RUNG_WORK / 80),
+                        Outlook::Clouded => (4, tuning::RUNG_WORK / 20),
+                        Outlook::Clear => (rungs.len(), tuning::RUNG_WORK),
                     };
+                    let rungs = &rungs[..rungs.len().min(count)];
                     self.climb((&system, &legend), goal, &covered, (rungs, allowance), &mut outcomes);
                 }
                 tried.push((
@@ -251,8 +199,11 @@ impl<'a> Deep<'a> {
         let (mut is_crowded, mut has_run_out) = (true, false);
         for &rung in rungs {
             let is_of_use = match rung {
+                Rung::Products => products::has_use(system),
                 Rung::Polyhedra => true,
                 Rung::Flags => (has_loops || is_crowded) && !has_run_out,
+                Rung::Focus => is_crowded,
+                Rung::Backward => !has_run_out,
                 Rung::Affine => has_loops || has_run_out,
                 Rung::Unrolling => has_loops && may_end_soon,
                 _ => has_loops && !has_run_out,
@@ -263,8 +214,16 @@ impl<'a> Deep<'a> {
             if !is_open(outcomes, &goal) || self.budget == 0 {
                 break;
             }
+            let allowance = rung.share_of(allowance);
+            if rung == Rung::Backward {
+                let proof = self.alternate(system, tests_of(goal, legend), allowance);
+                outcomes.extend(proof.map(|()| (goal, Settled::Proved(rung))));
+                continue;
+            }
             let Some(solution) = self.run(system, rung, allowance) else { continue };
-            is_crowded = solution.is_crowded;
+            if rung <= Rung::Flags {
+                is_crowded = solution.is_crowded;
+            }
             has_run_out |= rung == Rung::Polyhedra && solution.answers.is_none();
             for &goal in covered {
                 let is_violated = |(step, answer): &(usize, Answer)| {
@@ -282,6 +241,35 @@ impl<'a> Deep<'a> {
                 }
             }
         }
+    }
+
+    /// Runs forward and backward in turns, each within what the other has found, until no execution is left that fails.
+    fn alternate(&mut self, system: &System, tests: Vec<usize>, allowance: u64) -> Option<()> {
+        let (failure, mut facts) = (Failure::new(system, tests, allowance)?, Facts::new());
+        for turn in 0..TURNS {
+            let derived = if turn % 2 == 0 { failure.forward(&facts) } else { failure.backward(&facts) };
+            let solution = self.run(&derived.system, Rung::Backward, allowance / 2)?;
+            if solution.is_proof() {
+                return Some(());
+            }
+            facts = failure.facts(&derived, &solution)?;
+        }
+        None
+    }
+
+    /// The states at a request from which the goal may fail. `None` if the budget ran out.
+    pub fn leading_to_failure(&mut self, goal: Goal, request: usize) -> Option<Vec<Related>> {
+        let mut question = self.questions(&[goal]).remove(&goal)?;
+        let index = self.slicer.steps.iter().position(|placed| placed.tag == Tag::Request(request))?;
+        question.seeds.extend(self.slicer.steps[index].step.reads());
+        question.steps.push(index);
+        let slice = self.slicer.slice(&question.seeds, question.last, tuning::SLICE_SIZES[1]);
+        let (system, legend) = self.system(&slice, &question.steps)?;
+        let failure = Failure::new(&system, tests_of(goal, &legend), self.budget)?;
+        let forward = failure.forward(&Facts::new());
+        let solution = self.run(&forward.system, Rung::Backward, tuning::RUNG_WORK)?;
+        let backward = failure.backward(&failure.facts(&forward, &solution)?);
+        backward.requested(&*self.run(&backward.system, Rung::Backward, tuning::RUNG_WORK)?)
     }
 
     fn system(&mut self, slice: &Slice, asked: &[usize]) -> Option<(System, Legend)> {

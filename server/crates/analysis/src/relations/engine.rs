@@ -9,7 +9,6 @@ use boundwise_domains::{Constraint, Interval, Linear, Relational, Var, work};
 
 use super::cases::{Key, Plan};
 use super::record::{Answer, Recorder};
-use super::steps::Step;
 use super::system::{Liveness, System};
 use super::transfer::{Cases, Transfer};
 use crate::cancel::checkpoint;
@@ -30,6 +29,10 @@ pub struct Strategy {
     pub later_predicates: bool,
     pub residues: bool,
     pub last_path: bool,
+    /// Counters are moved by any number of rounds at once, before a widening.
+    pub accelerates: bool,
+    /// Each loop is solved a second time, from what its paths have in common.
+    pub restarts: bool,
     pub budget: u64,
 }
 
@@ -44,6 +47,8 @@ impl Strategy {
         later_predicates: false,
         residues: false,
         last_path: false,
+        accelerates: false,
+        restarts: false,
         budget: 0,
     };
 }
@@ -59,7 +64,7 @@ pub struct Solution {
 }
 
 /// The budget has run out.
-struct Exhausted;
+pub struct Exhausted;
 
 const MOST_CELLS: usize = 400;
 const MOST_ORIGINS: usize = 8;
@@ -71,34 +76,52 @@ const MOST_GROWTHS: usize = 60;
 const LARGEST_JOINED_FIRST: usize = 150;
 const MOST_TEMPLATE_VARIABLES: usize = 8;
 /// The work that a step costs besides what the domain counts.
-const STEP_WORK: usize = 20;
+pub const STEP_WORK: usize = 20;
+
+impl Solution {
+    /// Runs a solver, which is given the liveness and the reading of the work at which to stop, and also says whether it
+    /// was crowded.
+    pub fn of(
+        system: &System,
+        strategy: &Strategy,
+        solve: impl FnOnce(Liveness, u64) -> Result<(Vec<(usize, Answer)>, bool), Exhausted>,
+    ) -> Self {
+        let (start, caps) = (work::spent(), work::caps_reached());
+        let Some(liveness) = system.liveness(strategy.budget / STEP_WORK as u64) else {
+            return Self { answers: None, work: strategy.budget, is_crowded: false, is_capped: false };
+        };
+        let (answers, is_crowded) = solve(liveness, start + strategy.budget).ok().unzip();
+        let is_capped = work::caps_reached() > caps;
+        Self { answers, work: work::spent() - start, is_crowded: is_crowded != Some(false), is_capped }
+    }
+
+    /// Whether it ran to its end with no test violated.
+    pub fn is_proof(&self) -> bool {
+        self.answers
+            .as_ref()
+            .is_some_and(|answers| !answers.iter().any(|answer| matches!(answer.1, Answer::Violated(_))))
+    }
+}
 
 pub fn solve<D: Relational>(system: &System, strategy: &Strategy) -> Solution {
-    let (start, caps) = (work::spent(), work::caps_reached());
-    let Some(liveness) = system.liveness(strategy.budget / STEP_WORK as u64) else {
-        return Solution { answers: None, work: strategy.budget, is_crowded: false, is_capped: false };
-    };
-    let transfer = Transfer { is_deep: strategy.is_deep, scratch: system.variables };
-    let mut engine = Engine::<D> {
-        system,
-        strategy,
-        liveness,
-        transfer,
-        waiting: vec![Vec::new(); system.nodes.len()],
-        plans: vec![None; system.nodes.len()],
-        earlier: vec![None; system.nodes.len()],
-        recorder: Recorder::new(system, transfer),
-        limit: start + strategy.budget,
-        depth: 0,
-        is_crowded: false,
-    };
-    let answers = engine.sweep(0, system.nodes.len() - 1, Some(D::top()), true).ok().map(|_| engine.recorder.answers());
-    Solution {
-        answers,
-        work: work::spent() - start,
-        is_crowded: engine.is_crowded,
-        is_capped: work::caps_reached() > caps,
-    }
+    Solution::of(system, strategy, |liveness, limit| {
+        let transfer = Transfer { is_deep: strategy.is_deep, scratch: system.variables };
+        let mut engine = Engine::<D> {
+            system,
+            strategy,
+            liveness,
+            transfer,
+            waiting: vec![Vec::new(); system.nodes.len()],
+            plans: vec![None; system.nodes.len()],
+            earlier: vec![None; system.nodes.len()],
+            recorder: Recorder::new(system, transfer),
+            limit,
+            depth: 0,
+            is_crowded: false,
+        };
+        engine.sweep(0, system.nodes.len() - 1, Some(D::top()), true)?;
+        Ok((engine.recorder.answers(), engine.is_crowded))
+    })
 }
 
 #[derive(Clone)]
@@ -243,23 +266,9 @@ impl<D: Relational> Engine<'_, D> {
         kept
     }
 
-    fn step(&mut self, index: usize, mut state: D, record: bool) -> Cases<D> {
+    fn step(&mut self, index: usize, state: D, record: bool) -> Cases<D> {
         let before = if record { self.recorder.before(index, &state) } else { Vec::new() };
-        let cases = match &self.system.steps[index] {
-            Step::Define(target, rule, range) | Step::Recall(target, rule, range) => {
-                self.transfer.define(state, *target, rule, *range)
-            }
-            Step::Assume(relation, form) => self.transfer.assume(state, *relation, form),
-            Step::Bound(variable, range) => {
-                self.transfer.bound(&mut state, *variable, *range);
-                (!state.is_bottom()).then_some(state).into_iter().collect()
-            }
-            Step::Copy(copies) => {
-                self.transfer.copy(&mut state, copies);
-                smallvec::smallvec![state]
-            }
-            Step::Test(..) | Step::Snapshot(_) => smallvec::smallvec![state],
-        };
+        let cases = self.transfer.step(state, &self.system.steps[index]);
         if record {
             self.recorder.after(index, &cases, &before);
         }
@@ -286,6 +295,15 @@ impl<D: Relational> Engine<'_, D> {
 
         self.depth += 1;
         let mut cells = self.ascend(head, end, &plan, &seeds)?;
+        let mut first = None;
+        if let (true, [(key, seed)], [cell]) = (strategy.restarts, &seeds[..], &cells[..]) {
+            // Halbwachs and Henry, "When the Decreasing Sequence Fails": a path that leaves a widened value as it is keeps
+            // narrowing from bringing it back, so only what every path adds to the entry is kept.
+            let rounds = cell.flows.iter().flatten().filter(|flow| flow.0 == head);
+            let start = rounds.fold(cell.state.clone(), |all, flow| all.meet(&seed.join(&flow.1.state)));
+            let again = self.ascend(head, end, &plan, &[(key.clone(), seed.join(&start))])?;
+            first = std::mem::replace(&mut cells, again).pop().map(|cell| cell.state);
+        }
         let narrowings = if strategy.is_deep { 2 } else { usize::from(record) };
         for round in 1..=narrowings {
             let mut narrower = seeds.clone();
@@ -293,6 +311,7 @@ impl<D: Relational> Engine<'_, D> {
             let records = record && round == narrowings;
             let mut next = Vec::new();
             for (key, state) in narrower {
+                let state = first.as_ref().map(|first| state.meet(first)).unwrap_or(state);
                 let same = cells.iter_mut().find(|cell| !records && cell.key == key && cell.state.leq(&state));
                 let flows = match same.and_then(|cell| cell.flows.take()) {
                     Some(flows) => flows,
@@ -348,7 +367,11 @@ impl<D: Relational> Engine<'_, D> {
     }
 
     fn grow(&self, cell: &mut Cell<D>, state: &D, plan: &Plan) {
-        let joined = cell.state.join(state);
+        let mut joined = cell.state.join(state);
+        for translation in plan.translations.iter().filter(|_| cell.growths < JOINS + 2) {
+            let repeated = translation.repeated(joined.clone(), Var(self.system.variables));
+            joined = repeated.map(|repeated| joined.join(&repeated)).unwrap_or(joined);
+        }
         let joins =
             if self.strategy.is_deep { JOINS } else { usize::from(self.system.steps.len() <= LARGEST_JOINED_FIRST) };
         cell.flows = None;
@@ -374,7 +397,7 @@ fn gather<D: Relational>(groups: &mut Vec<(Key, D)>, pieces: Vec<(Key, D)>) {
 }
 
 /// A widening that keeps the candidates that still hold, and the octagonal bounds that have not moved.
-fn guided_widening<D: Relational>(old: &D, next: &D, candidates: &[Constraint]) -> D {
+pub fn guided_widening<D: Relational>(old: &D, next: &D, candidates: &[Constraint]) -> D {
     let mut widened = old.widen(next, &[-1, 0, 1]);
     let variables: Vec<Linear> = next.variables().into_iter().map(|variable: Var| Linear::variable(variable)).collect();
     let mut templates = variables.clone();

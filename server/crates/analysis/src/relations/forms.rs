@@ -22,10 +22,12 @@ pub struct Forms<'a> {
     linear: IndexVec<Value, Option<Box<Linear>>>,
     /// What the atoms that are sums add up to.
     sums: IndexVec<Value, Option<Box<Linear>>>,
+    products: Vec<(Value, [Linear; 2])>,
 }
 
 const LARGEST_COEFFICIENT: i128 = 1 << 40;
 const TERMS_OF_A_WIDE_FORM: usize = 6;
+const PRODUCTS_COMPARED: usize = 16;
 const TERMS_OF_AN_OPENED_SUM: usize = 3;
 
 pub fn atom(value: Value) -> Var {
@@ -41,7 +43,7 @@ pub fn turns(input: Interval, ty: IntType) -> Option<(i128, i128)> {
 impl<'a> Forms<'a> {
     pub fn new(graph: &'a Graph, ranges: &'a Ranges, width: Width) -> Self {
         let none = || IndexVec::filled(None, graph.values.len());
-        Self { graph, ranges, width, linear: none(), sums: none() }
+        Self { graph, ranges, width, linear: none(), sums: none(), products: Vec::new() }
     }
 
     pub fn of(&self, value: Value) -> Linear {
@@ -83,7 +85,11 @@ impl<'a> Forms<'a> {
         if !self.is_atom(value) {
             return None;
         }
-        let Some(form) = self.linear_form(value, cursor) else { return Some((self.rule(value, cursor), None)) };
+        let Some(form) = self.linear_form(value, cursor) else {
+            let rule = self.rule(value, cursor);
+            let also = self.rounding(&rule).or_else(|| self.beside_product(value, &rule));
+            return Some((rule, also));
+        };
         if form.terms().len() <= if self.width == Width::Wide { TERMS_OF_A_WIDE_FORM } else { 1 } {
             self.linear[value] = Some(Box::new(form));
             return None;
@@ -101,6 +107,38 @@ impl<'a> Forms<'a> {
             self.sums[value] = Some(Box::new(opened.clone().unwrap_or_else(|| form.clone())));
         }
         Some((Rule::Equal(form), opened.map(Rule::Equal)))
+    }
+
+    /// A quotient that is multiplied by its own divisor.
+    fn rounding(&self, rule: &Rule) -> Option<Rule> {
+        let Rule::Binary(BinaryOp::Multiply, left, right) = rule else { return None };
+        [(left, right), (right, left)].into_iter().find_map(|(quotient, factor)| {
+            let ([(quotient, 1)], 0) = (quotient.terms(), quotient.offset()) else { return None };
+            let Op::Binary(BinaryOp::Divide, dividend, divisor) = *self.graph.op(Value(quotient.0)) else {
+                return None;
+            };
+            (self.of(divisor) == *factor).then(|| Rule::Rounded(self.of(dividend), factor.clone()))
+        })
+    }
+
+    /// A product in terms of the latest one that is defined on the way to it and shares a factor.
+    fn beside_product(&mut self, value: Value, rule: &Rule) -> Option<Rule> {
+        let Rule::Binary(BinaryOp::Multiply, left, right) = rule else { return None };
+        let block = |value: Value| self.graph.values[value].block;
+        let earlier = self.products.iter().rev().take(PRODUCTS_COMPARED);
+        let found = earlier.filter(|product| self.graph.flow.dominates(block(product.0), block(value))).find_map(
+            |(base, factors)| {
+                let pairings = [(left, right), (right, left)].into_iter().flat_map(|own| [(own, 0), (own, 1)]);
+                let ((shared, own), side) = pairings.into_iter().find(|(own, side)| *own.0 == factors[*side])?;
+                Some(Rule::Product {
+                    base: Linear::variable(atom(*base)),
+                    left: shared.clone(),
+                    right: own.minus(&factors[1 - side])?,
+                })
+            },
+        );
+        self.products.push((value, [left.clone(), right.clone()]));
+        found
     }
 
     fn linear_form(&self, value: Value, cursor: &Cursor) -> Option<Linear> {
@@ -159,12 +197,17 @@ impl<'a> Forms<'a> {
                 let form = self.opened(&form).filter(|opened| opened.terms().len() <= 2).unwrap_or(form);
                 if is_wide || form.terms().len() > 1 { Rule::Compare(relation, form) } else { Rule::Any }
             }
+            Op::Unless(excess, kept) => Rule::Unless(self.open(excess), self.of(kept)),
             Op::Binary(..) if !is_wide && let Some(share) = self.share(value, Linear::constant(0)) => share,
             Op::Binary(op, left, right) => {
                 let fixed = cursor.int(right).as_constant();
                 let is_useful = match op {
                     BinaryOp::Divide | BinaryOp::ShiftRight => cursor.int(left).low() >= 0,
-                    BinaryOp::Remainder | BinaryOp::And => fixed.is_none(),
+                    BinaryOp::Remainder => fixed.is_none(),
+                    // A mask that clears a few low bits rounds down.
+                    BinaryOp::And => {
+                        fixed.is_none_or(|mask| mask & 1 == 0 && mask.unsigned_abs() > 1 << 30 || mask < 0)
+                    }
                     _ => false,
                 };
                 if is_wide || is_useful {

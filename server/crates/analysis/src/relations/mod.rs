@@ -3,27 +3,36 @@
 //! Both work alike. The graph is translated to [`steps`] over linear forms, some of the steps are cut down to a small
 //! [`system`], and the [`engine`] solves that.
 
+mod accelerate;
+mod backward;
 mod cases;
 mod deep;
 #[cfg(test)]
 mod dense;
 mod engine;
+mod focus;
 mod forms;
+mod nonlinear;
 mod packs;
+mod products;
 mod record;
+mod rungs;
 mod slice;
 mod steps;
 mod system;
 mod transfer;
 mod translate;
+#[cfg(test)]
+mod twins;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
 use boundwise_domains::Constraint;
 
-pub use self::deep::{Deep, Goal, Rung, Settled};
+pub use self::deep::{Deep, Goal, Settled};
 pub use self::packs::{Packs, solve_packs};
+pub use self::rungs::Rung;
 pub use self::steps::Relation;
 use crate::Domains;
 use crate::cache::Cache;

@@ -1,6 +1,6 @@
 //! Collects what the states at each step say. A step may be visited many times, and its answer covers all the visits.
 
-use boundwise_domains::{Constraint, Interval, Linear, Relational, Var};
+use boundwise_domains::{Interval, Relational, Var};
 
 use super::Related;
 use super::steps::Step;
@@ -87,8 +87,9 @@ impl<'a, D: Relational> Recorder<'a, D> {
 
     pub fn answers(self) -> Vec<(usize, Answer)> {
         let Transfer { scratch, is_deep } = self.transfer;
-        let describe =
-            |state: &D| state.constraints().iter().filter_map(|constraint| renumbered(constraint, scratch)).collect();
+        let describe = |state: &D| {
+            state.constraints().iter().map(|one| one.renamed(|variable| Var(variable.0 - scratch))).collect()
+        };
         let answer = |record: Record<D>| match record {
             Record { passed: false, .. } => Some(Answer::Dead),
             Record { violated, .. } if !violated.is_empty() => Some(Answer::Violated(violated)),
@@ -100,17 +101,4 @@ impl<'a, D: Relational> Recorder<'a, D> {
         };
         self.records.into_iter().enumerate().filter_map(|(index, record)| Some((index, answer(record?)?))).collect()
     }
-}
-
-fn renumbered(constraint: &Constraint, first: u32) -> Option<Constraint> {
-    let form = constraint.form();
-    let form = Linear::from_terms(
-        form.terms().iter().map(|&(variable, factor)| (Var(variable.0 - first), factor)),
-        form.offset(),
-    )?;
-    Some(match constraint {
-        Constraint::AtMostZero(_) => Constraint::AtMostZero(form),
-        Constraint::Zero(_) => Constraint::Zero(form),
-        Constraint::Multiple(_, modulus) => Constraint::Multiple(form, *modulus),
-    })
 }

@@ -29,6 +29,16 @@ pub enum Rule {
         divisor: i128,
         floors: bool,
     },
+    /// `base + left · right`. It relates two products that share a factor, as `y * width` and `height * width` do.
+    Product {
+        base: Linear,
+        left: Linear,
+        right: Linear,
+    },
+    /// `first / second * second`.
+    Rounded(Linear, Linear),
+    /// The second form if the first is at most 0, and any value if not.
+    Unless(Linear, Linear),
     /// 1 if the relation holds, and 0 if not.
     Compare(Relation, Linear),
 }
@@ -93,9 +103,11 @@ impl Rule {
         match self {
             Self::Any => SmallVec::new(),
             Self::Equal(form) | Self::Wrap(form, _) | Self::Compare(_, form) => SmallVec::from_slice(&[form]),
-            Self::Binary(_, left, right) | Self::Share { whole: left, dividend: right, .. } => {
-                SmallVec::from_buf([left, right])
-            }
+            Self::Product { base, left, right } => SmallVec::from_slice(&[base, left, right]),
+            Self::Binary(_, left, right)
+            | Self::Rounded(left, right)
+            | Self::Unless(left, right)
+            | Self::Share { whole: left, dividend: right, .. } => SmallVec::from_buf([left, right]),
         }
     }
 
@@ -137,8 +149,7 @@ impl Step {
     /// No two variables may get one name.
     pub fn rename(&mut self, name: &mut impl FnMut(Var) -> Var) {
         fn rename(form: &mut Linear, name: &mut impl FnMut(Var) -> Var) {
-            let terms = form.terms().iter().map(|&(variable, coefficient)| (name(variable), coefficient));
-            *form = Linear::from_terms(terms, form.offset()).expect("renaming adds no terms up");
+            *form = form.renamed(name);
         }
         match self {
             Self::Define(variable, rule, _) | Self::Recall(variable, rule, _) => {
@@ -146,7 +157,13 @@ impl Step {
                 match &mut **rule {
                     Rule::Any => {}
                     Rule::Equal(form) | Rule::Wrap(form, _) | Rule::Compare(_, form) => rename(form, name),
-                    Rule::Binary(_, left, right) | Rule::Share { whole: left, dividend: right, .. } => {
+                    Rule::Product { base, left, right } => {
+                        [base, left, right].into_iter().for_each(|form| rename(form, name))
+                    }
+                    Rule::Binary(_, left, right)
+                    | Rule::Rounded(left, right)
+                    | Rule::Unless(left, right)
+                    | Rule::Share { whole: left, dividend: right, .. } => {
                         [left, right].into_iter().for_each(|form| rename(form, name))
                     }
                 }

@@ -5,7 +5,8 @@ use boundwise_ir::{BinaryOp, IntType};
 use smallvec::{SmallVec, smallvec};
 
 use super::forms::turns;
-use super::steps::{Relation, Rule};
+use super::nonlinear::{product, ratio, rounded};
+use super::steps::{Relation, Rule, Step};
 use crate::ranges::binary;
 
 /// The states after a step. None means that no execution goes on.
@@ -19,16 +20,16 @@ pub struct Transfer {
     pub scratch: u32,
 }
 
-/// Bounds up to this size are worth multiplying out.
+/// A mask that clears no more than this is taken as rounding down.
 const SMALL: i128 = 1 << 16;
 
-fn at_most<D: Relational>(state: &mut D, left: Option<Linear>, right: Option<Linear>) {
+pub fn at_most<D: Relational>(state: &mut D, left: Option<Linear>, right: Option<Linear>) {
     if let Some(form) = left.zip(right).and_then(|(left, right)| left.minus(&right)) {
         state.assume(&Constraint::AtMostZero(form));
     }
 }
 
-fn equate<D: Relational>(state: &mut D, left: &Linear, right: Option<Linear>) {
+pub fn equate<D: Relational>(state: &mut D, left: &Linear, right: Option<Linear>) {
     if let Some(form) = right.and_then(|right| left.minus(&right)) {
         state.assume(&Constraint::Zero(form));
     }
@@ -39,10 +40,30 @@ fn confine<D: Relational>(state: &mut D, form: Option<Linear>, interval: Interva
 }
 
 fn alive<D: Relational>(states: impl IntoIterator<Item = D>) -> Cases<D> {
-    states.into_iter().filter(|state| !state.is_bottom()).collect()
+    let mut cases = Cases::new();
+    states.into_iter().filter(|state| !state.is_bottom()).for_each(|state| cases.push(state));
+    cases
 }
 
 impl Transfer {
+    pub fn step<D: Relational>(self, mut state: D, step: &Step) -> Cases<D> {
+        match step {
+            Step::Define(target, rule, range) | Step::Recall(target, rule, range) => {
+                self.define(state, *target, rule, *range)
+            }
+            Step::Assume(relation, form) => self.assume(state, *relation, form),
+            Step::Bound(variable, range) => {
+                self.bound(&mut state, *variable, *range);
+                alive([state])
+            }
+            Step::Copy(copies) => {
+                self.copy(&mut state, copies);
+                smallvec![state]
+            }
+            Step::Test(..) | Step::Snapshot(_) => smallvec![state],
+        }
+    }
+
     pub fn range<D: Relational>(self, state: &D, form: &Linear) -> Scalar {
         let range = Scalar::from_interval(state.range(form));
         if !self.is_deep || range.as_constant().is_some() {
@@ -130,12 +151,31 @@ impl Transfer {
                 share(&mut state, &result, (whole, dividend, *divisor), *floors);
                 smallvec![state]
             }
+            Rule::Product { base, left, right } => {
+                if let Some(excess) = result.minus(base) {
+                    product(&mut state, &excess, [left, right]);
+                }
+                smallvec![state]
+            }
+            Rule::Rounded(dividend, divisor) => {
+                rounded(&mut state, &result, dividend, divisor);
+                smallvec![state]
+            }
+            Rule::Unless(excess, kept) => {
+                let sides = [Interval::at_most(0), Interval::at_least(1)];
+                let mut cases = if self.is_deep { split(&state, excess, sides) } else { smallvec![state] };
+                for case in cases.iter_mut().filter(|case| self.holds(&**case, Relation::AtMost, excess)) {
+                    equate(case, &result, Some(kept.clone()));
+                }
+                cases
+            }
             Rule::Wrap(input, ty) => self.wrap(state, &result, input, *ty),
             Rule::Compare(relation, form) => self.compare(state, &result, *relation, form),
             Rule::Binary(op, left, right) => self.binary(state, target, *op, left, right),
         };
         cases.iter_mut().for_each(|state| self.bound(state, target, range));
-        alive(cases)
+        cases.retain(|state| !state.is_bottom());
+        cases
     }
 
     fn compare<D: Relational>(self, mut state: D, result: &Linear, relation: Relation, form: &Linear) -> Cases<D> {
@@ -199,9 +239,7 @@ impl Transfer {
             (BinaryOp::Subtract, ..) => equate(&mut state, &result, left.minus(right)),
             (BinaryOp::Multiply, _, Some(factor)) => equate(&mut state, &result, left.times(factor)),
             (BinaryOp::Multiply, Some(factor), _) => equate(&mut state, &result, right.times(factor)),
-            (BinaryOp::Multiply, ..) => {
-                product(&mut state, &result, (left, first.interval()), (right, second.interval()))
-            }
+            (BinaryOp::Multiply, ..) => product(&mut state, &result, [left, right]),
             (BinaryOp::ShiftLeft, ..) if power.is_some() => {
                 equate(&mut state, &result, power.and_then(|power| left.times(power)))
             }
@@ -223,7 +261,13 @@ impl Transfer {
                 let cases = if is_mixed { split(&state, left, signs) } else { smallvec![state] };
                 return cases.into_iter().flat_map(|case| self.divide(case, &result, op, left, divisor)).collect();
             }
-            (BinaryOp::Divide, ..) if second.low() >= 1 => shrinks(&mut state, &result, left, first, second.low() >= 2),
+            (BinaryOp::Divide, ..) if second.low() >= 1 => {
+                if self.is_deep && first.low() >= 0 {
+                    let quotients = ratio(&state, left, right, state.bounds(target));
+                    confine(&mut state, own(), quotients);
+                }
+                shrinks(&mut state, &result, left, first, second.low() >= 2);
+            }
             (BinaryOp::Remainder, ..) if second.low() >= 1 => {
                 at_most(&mut state, result.shifted(1), Some(right.clone()));
                 at_most(&mut state, right.times(-1), result.shifted(-1));
@@ -233,6 +277,11 @@ impl Transfer {
                 }
             }
             (BinaryOp::And, ..) => {
+                // x = (x & y) + (x & ~y)
+                let cleared = first.and(Scalar::constant(-1).subtract(second)).interval();
+                if cleared.low >= 0 && cleared.high < SMALL {
+                    confine(&mut state, left.minus(&result), cleared);
+                }
                 for (operand, _) in [(left, first), (right, second)].into_iter().filter(|(_, range)| range.low() >= 0) {
                     at_most(&mut state, own(), Some(operand.clone()));
                 }
@@ -332,33 +381,5 @@ fn shrinks<D: Relational>(state: &mut D, result: &Linear, input: &Linear, range:
         at_most(state, result.shifted((strictly && range.low() >= 1).into()), Some(input.clone()));
     } else if range.high() <= 0 {
         at_most(state, Some(input.clone()), Some(result.clone()));
-    }
-}
-
-/// McCormick's envelope: `(a − p)(b − q)` has a known sign when `p` and `q` are bounds. So has `a(a ± 1)`.
-fn product<D: Relational>(
-    state: &mut D,
-    result: &Linear,
-    (left, first): (&Linear, Interval),
-    (right, second): (&Linear, Interval),
-) {
-    let mut corners = vec![
-        (first.low, second.low, true),
-        (first.high, second.high, true),
-        (first.low, second.high, false),
-        (first.high, second.low, false),
-    ];
-    if left == right {
-        corners.extend([(0, 1, true), (-1, 0, true)]);
-    }
-    for (p, q, is_positive) in
-        corners.into_iter().filter(|&(p, q, _)| (-SMALL..SMALL).contains(&p) && (-SMALL..SMALL).contains(&q))
-    {
-        let plane = left.times(q).zip(right.times(p)).and_then(|(one, other)| one.plus(&other)?.shifted(-p * q));
-        if is_positive {
-            at_most(state, plane, Some(result.clone()))
-        } else {
-            at_most(state, Some(result.clone()), plane)
-        }
     }
 }

@@ -166,7 +166,7 @@ pub fn losses(solved: &Solved, named: &[(NameId, Shown)]) -> Vec<Note> {
                 Op::Unknown(Cause::WrittenByCall, None) => {
                     Some((node.origin.span, format!("this call may change `{text}`")))
                 }
-                Op::Unknown(Cause::WrittenThroughPointer, None) => {
+                Op::Unknown(Cause::WrittenThroughPointer, None) | Op::Unless(..) => {
                     Some((node.origin.span, format!("this write may change `{text}`")))
                 }
                 Op::Unknown(Cause::Call, None) => {

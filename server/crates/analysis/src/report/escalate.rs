@@ -1,9 +1,12 @@
 //! Spends more on what the fast layers leave open: a search for a run that fails, the deep pass, and a precondition.
 
+use std::collections::BTreeMap;
+
 use boundwise_ir::CheckKind;
 
 use super::loops::{self, Bound};
 use super::precondition;
+use super::regions::Regions;
 use super::verdicts::{Item, Judge};
 use crate::execution::Site;
 use crate::function::Solved;
@@ -54,14 +57,22 @@ impl Judge {
 
     pub fn escalate(&mut self, solved: &Solved, setting: Setting) {
         if !solved.body.broken {
-            self.refute(solved);
+            let shown = self.items.iter().filter(|item| item.is_shown());
+            let wanted: Vec<witness::Target> = shown.map(|item| (item.check.kind, item.check.span)).collect();
+            self.refute(witness::search(solved.context, solved.body, &wanted));
         }
         self.prove(solved, setting, None);
         if solved.graph.size() <= tuning::LARGEST_WITH_PRECONDITIONS && !solved.body.broken {
             let wanting = (0..self.items.len())
                 .filter(|&index| self.items[index].is_shown() && self.items[index].check.verdict == Verdict::Unproved);
             for index in wanting.take(tuning::PRECONDITIONS).collect::<Vec<_>>() {
-                let found = precondition::infer(solved, self, index, setting);
+                let item = &self.items[index];
+                let Some(regions) = Regions::new(solved, self, item, setting) else { continue };
+                if !item.is_refuted() {
+                    let target = (item.check.kind, item.check.span);
+                    self.refute(witness::search_from(solved.context, solved.body, target, &regions.failing_points()));
+                }
+                let found = precondition::infer(solved, self, index, &regions, setting);
                 if let (Some(detail), Some((text, clauses))) = (&mut self.items[index].check.detail, found) {
                     (detail.precondition, detail.clauses) = (Some(text), clauses);
                 }
@@ -69,10 +80,8 @@ impl Judge {
         }
     }
 
-    fn refute(&mut self, solved: &Solved) {
-        let wanted: Vec<witness::Target> =
-            self.items.iter().filter(|item| item.is_shown()).map(|item| (item.check.kind, item.check.span)).collect();
-        for (target, witness) in witness::search(solved.context, solved.body, &wanted) {
+    fn refute(&mut self, witnesses: BTreeMap<witness::Target, witness::Witness>) {
+        for (target, witness) in witnesses {
             let is_open =
                 |item: &&mut Item| (item.check.kind, item.check.span) == target && !item.check.verdict.holds();
             if let Some(detail) = self.items.iter_mut().find(is_open).and_then(|item| item.check.detail.as_mut()) {
@@ -103,13 +112,14 @@ impl Judge {
         let riders = goals(&self.items, &|item| item.check.kind != CheckKind::NullDereference && !item.is_shown());
         let mut deep = Deep::new(&solved.graph, &solved.ranges, &[], tuning::CLAIM_WORK.for_size(shown.len()), setting);
         let is_short = |bound: &&Bound| bound.most.is_some_and(|most| most <= tuning::ROUNDS_UNROLLED as u128);
-        deep.short_loops = loops::bounds(solved).iter().filter(is_short).filter_map(|bound| bound.head).collect();
+        deep.short_loops =
+            loops::bounds(solved, setting).iter().filter(is_short).filter_map(|bound| bound.head).collect();
         let mut outcomes = deep.prove(&shown, &riders, &Rung::LADDER);
         let is_left = |goal: &Goal| !matches!(outcomes.get(goal), Some(Settled::Proved(_)));
         let (promising, riders): (Vec<Goal>, Vec<Goal>) =
             (promising.into_iter().filter(is_left).collect(), riders.into_iter().filter(is_left).collect());
         deep.budget = tuning::CHECK_WORK.for_size(promising.len());
-        outcomes.extend(deep.prove(&promising, &riders, &[Rung::Polyhedra, Rung::Unrolling]));
+        outcomes.extend(deep.prove(&promising, &riders, &[Rung::Products, Rung::Polyhedra, Rung::Unrolling]));
         for Item { check, goal, .. } in &mut self.items {
             match outcomes.get(goal) {
                 Some(Settled::Proved(rung)) => {

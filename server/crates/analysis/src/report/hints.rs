@@ -85,7 +85,7 @@ impl Viewer {
         deepen(solved, findings, &requests, &mut snapshots, setting);
         let mut measured = measured.into_iter();
         snapshots.retain(|_| measured.next() == Some(true));
-        hints.extend(of_loops(solved, &mut snapshots));
+        hints.extend(of_loops(solved, &mut snapshots, setting));
         hints.sort_by_key(|hint| hint.span);
         let hovers = if solved.purpose == Purpose::Hovers { hovers::all(solved, &snapshots) } else { Vec::new() };
         Views { hints, hovers, summary: Vec::new() }
@@ -99,6 +99,7 @@ fn deepen(solved: &Solved, findings: &Findings, requests: &[Request], snapshots:
     let Some(rung) = Rung::LADDER
         .into_iter()
         .rfind(is_used)
+        .map(Rung::shown_as)
         .filter(|_| findings.checks.len() <= tuning::MOST_CHECKS_WITH_DEEP_HINTS)
     else {
         return;
@@ -157,8 +158,8 @@ fn assigned(solved: &Solved, name: NameId, shown: &Shown, cursor: &Cursor) -> Op
     }
 }
 
-fn of_loops(solved: &Solved, snapshots: &mut [Snapshot]) -> Vec<Hint> {
-    let (graph, bounds) = (&solved.graph, loops::bounds(solved));
+fn of_loops(solved: &Solved, snapshots: &mut [Snapshot], setting: Setting) -> Vec<Hint> {
+    let (graph, bounds) = (&solved.graph, loops::bounds(solved, setting));
     let mut changed: FxHashMap<LoopId, Vec<NameId>> = FxHashMap::default();
     let mut hints = Vec::new();
     for Snapshot { at, occasion, subjects, related, method, .. } in snapshots {

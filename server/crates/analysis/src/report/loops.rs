@@ -5,10 +5,12 @@ use boundwise_ir::{BinaryOp, Comparison, IndexVec, LoopId, Mark};
 use rustc_hash::FxHashMap;
 
 use super::evidence::affine;
+use super::gaps;
 use crate::flow::{Block, Point};
 use crate::function::Solved;
 use crate::graph::{Graph, Instruction, Op, Probe, Value};
 use crate::ranges::{Cursor, Ranges};
+use crate::relations::Setting;
 use crate::value::{int_limits, limits};
 
 #[derive(Clone, Copy, Default)]
@@ -19,6 +21,13 @@ pub struct Bound {
     pub head: Option<Block>,
 }
 
+impl Bound {
+    fn with(self, other: Option<Self>) -> Self {
+        let Self { most, distance, .. } = other.unwrap_or_default();
+        Self { most: self.most.into_iter().chain(most).min(), distance: self.distance.or(distance), ..self }
+    }
+}
+
 /// The body runs at most `to − from + extra` times, with the values as they are on entering the loop.
 #[derive(Clone, Copy)]
 pub struct Distance {
@@ -27,7 +36,7 @@ pub struct Distance {
     pub extra: i128,
 }
 
-pub fn bounds(solved: &Solved) -> IndexVec<LoopId, Bound> {
+pub fn bounds(solved: &Solved, setting: Setting) -> IndexVec<LoopId, Bound> {
     let (graph, ranges) = (&solved.graph, &solved.ranges);
     let mut marks: IndexVec<LoopId, [Option<Point>; 3]> = IndexVec::filled([None; 3], solved.body.loops.len());
     for (at, probe, _) in graph.placed_probes() {
@@ -56,7 +65,9 @@ pub fn bounds(solved: &Solved) -> IndexVec<LoopId, Bound> {
         {
             return Some(Bound { most: Some(1), ..Bound::default() });
         }
-        is_plain.then(|| Counter { graph, ranges, head, body, inside }.bound())
+        let counter = is_plain.then_some(Counter { graph, ranges, head, body, inside })?;
+        let closing = counter.gap().and_then(|gap| gaps::bound(solved, head, gap, setting));
+        Some(counter.bound().with(closing))
     };
     marks.iter().map(|marks| bound(marks).filter(|_| !solved.body.broken).unwrap_or_default()).collect()
 }
@@ -78,10 +89,8 @@ impl Counter<'_> {
         for &phi in self.graph.blocks[self.head].phis.iter().filter(|&&phi| !self.graph.is_float(phi)) {
             let step = self.round(phi, &mut FxHashMap::default(), 0);
             let counts = [step.and_then(|step| self.arithmetic(phi, step)), self.geometric(phi)];
-            let guarded = step.and_then(|step| self.by_guard(phi, step));
-            bound.most =
-                counts.into_iter().chain([bound.most, guarded.and_then(|guarded| guarded.most)]).flatten().min();
-            bound.distance = bound.distance.or(guarded.and_then(|guarded| guarded.distance));
+            bound.most = counts.into_iter().chain([bound.most]).flatten().min();
+            bound = bound.with(step.and_then(|step| self.by_guard(phi, step)));
         }
         bound
     }
@@ -207,10 +216,9 @@ impl Counter<'_> {
         (least >= 1 && greatest != i128::MAX).then(|| u128::from((greatest / least).max(1).ilog(factor)) + 1)
     }
 
-    /// By a test against a value that the loop does not change.
-    fn by_guard(&self, phi: Value, step: Interval) -> Option<Bound> {
+    /// The comparisons that hold where the body starts, each both ways round.
+    fn tests(&self) -> impl Iterator<Item = (Value, Comparison, Value)> {
         let graph = self.graph;
-        let [(start, entering)] = &self.inputs(phi, false)[..] else { return None };
         let blocks = std::iter::successors(Some(self.body.block), |&block| {
             (block != self.head).then(|| graph.flow.dominator[block])
         });
@@ -223,7 +231,24 @@ impl Counter<'_> {
                 _ => None,
             },
         );
-        tests.flatten().filter(|test| test.0 == phi && graph.values[test.2].block < self.head).find_map(
+        tests.flatten()
+    }
+
+    /// A test between two values that the loop changes.
+    fn gap(&self) -> Option<Distance> {
+        let moves = |value: Value| self.graph.blocks[self.head].phis.contains(&value) && !self.graph.is_float(value);
+        self.tests().filter(|test| moves(test.0) && moves(test.2)).find_map(|(from, op, to)| match op {
+            Comparison::Less => Some(Distance { from, to, extra: 0 }),
+            Comparison::LessOrEqual => Some(Distance { from, to, extra: 1 }),
+            _ => None,
+        })
+    }
+
+    /// By a test against a value that the loop does not change.
+    fn by_guard(&self, phi: Value, step: Interval) -> Option<Bound> {
+        let graph = self.graph;
+        let [(start, entering)] = &self.inputs(phi, false)[..] else { return None };
+        self.tests().filter(|test| test.0 == phi && graph.values[test.2].block < self.head).find_map(
             |(_, op, limit)| {
                 let (from, to, stride) = match op {
                     Comparison::Less | Comparison::LessOrEqual if step.low >= 1 => (*start, limit, step.low),

@@ -40,7 +40,8 @@ pub fn describe(context: &Context, body: &Body, summary: Option<&Summary>) -> Ve
     };
 
     let mut lines = Vec::new();
-    if let Some(Summary { returns, result, cases, writes, .. }) = summary {
+    if let Some(Summary { returns, result, cases, writes, allocates, .. }) = summary {
+        lines.extend(allocates.as_ref().map(|_| "returns a new object".into()));
         lines.extend((!returns).then(|| "never returns".into()));
         lines.extend(
             result

@@ -10,7 +10,7 @@ use crate::flow::{Block, Point};
 use crate::function::Solved;
 use crate::graph::{CheckId, Instruction, Probe, Shown, Subject};
 use crate::ranges::Cursor;
-use crate::relations::{Goal, Related, Request};
+use crate::relations::{Goal, Related, Request, Setting};
 use crate::{Check, Detail, Findings, LoopBound, Verdict};
 
 /// The places of one claim.
@@ -159,7 +159,7 @@ impl Judge {
         )
     }
 
-    pub fn findings(self, solved: &Solved) -> Findings {
+    pub fn findings(self, solved: &Solved, setting: Setting) -> Findings {
         let mut checks: Vec<Check> = self.items.into_iter().map(|item| item.check).collect();
         checks.sort_by_key(|check| (check.span, check.kind));
         let mut causes = Vec::new();
@@ -171,7 +171,7 @@ impl Judge {
             detail.has_evidence = !causes.contains(&cause);
             causes.push(cause);
         }
-        let bounds = loops::bounds(solved);
+        let bounds = loops::bounds(solved, setting);
         let loops = solved
             .body
             .loops

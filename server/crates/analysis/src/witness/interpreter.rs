@@ -39,7 +39,7 @@ enum Source {
     Pointer,
 }
 
-const BRANCHES_SHOWN: usize = 4;
+const BRANCHES_SHOWN: usize = 3;
 const INPUTS_SHOWN: usize = 6;
 
 pub fn run(context: &Context, body: &Body, code: &Expanded, inputs: &Inputs, budget: u64) -> Run {
@@ -520,7 +520,10 @@ impl Machine<'_> {
         let mut path: Vec<Note> = outside
             .rev()
             .take(BRANCHES_SHOWN)
-            .map(|&(span, holds)| Note { place: Place::Here(span), text: format!("{holds} on that run") })
+            .map(|&(span, holds)| Note {
+                place: Place::Here(span),
+                text: format!("this is {holds} on the run that fails"),
+            })
             .collect();
         path.reverse();
         Witness { counterexample, path }

@@ -8,7 +8,7 @@ mod store;
 
 use std::collections::BTreeMap;
 
-use boundwise_ir::{Body, CheckKind, Constant, Operand, Span, Terminator};
+use boundwise_ir::{Body, CheckKind, Constant, Operand, Span, Terminator, Type};
 
 use self::interpreter::{Run, run};
 use crate::cancel::checkpoint;
@@ -33,16 +33,7 @@ const MOST_CONSTANTS: usize = 24;
 /// Finds runs that fail the wanted checks, and a run that fails any check whatever its inputs.
 pub fn search(context: &Context, body: &Body, wanted: &[Target]) -> BTreeMap<Target, Witness> {
     let code = expand(context, body, Purpose::Verdicts);
-    let mut search = Search {
-        context,
-        body,
-        code: &code,
-        wanted,
-        found: BTreeMap::new(),
-        nearest: BTreeMap::new(),
-        budget: tuning::WITNESS_STEPS,
-        drawn: 0,
-    };
+    let mut search = Search::new(context, body, &code, wanted);
     search.attempt(&vec![0]);
     if wanted.is_empty() || search.drawn == 0 {
         return search.found;
@@ -66,6 +57,27 @@ pub fn search(context: &Context, body: &Body, wanted: &[Target]) -> BTreeMap<Tar
     search.found
 }
 
+/// Finds a run that fails the check, starting from arguments that the backward analysis could not show to be safe.
+pub fn search_from(
+    context: &Context,
+    body: &Body,
+    target: Target,
+    points: &[Vec<(usize, i128)>],
+) -> BTreeMap<Target, Witness> {
+    let (code, wanted) = (expand(context, body, Purpose::Verdicts), [target]);
+    let mut search = Search::new(context, body, &code, &wanted);
+    // A float draws no input.
+    let drawing = || body.parameter_types().enumerate().filter(|(_, ty)| !matches!(ty, Type::Float(_)));
+    for (point, rest) in [0, 1].into_iter().flat_map(|rest| points.iter().map(move |point| (point, rest))) {
+        let argument = |(position, _)| point.iter().find(|one| one.0 == position).map_or(0, |one| one.1);
+        if search.budget > 0 && !search.found.contains_key(&target) {
+            search.attempt(&drawing().map(argument).chain([rest]).collect());
+        }
+    }
+    search.descend(target);
+    search.found
+}
+
 /// In order of size.
 fn constants(code: &Expanded) -> Vec<i128> {
     let mut found = vec![0, 1, -1, 2];
@@ -84,7 +96,7 @@ fn constants(code: &Expanded) -> Vec<i128> {
             }
         }
         if let Terminator::Switch { cases, .. } = &block.terminator {
-            cases.iter().for_each(|case| note(&Operand::Constant(Constant::Int(case.0, boundwise_ir::Type::Math))));
+            cases.iter().for_each(|case| note(&Operand::Constant(Constant::Int(case.0, Type::Math))));
         }
     }
     found.extend([i128::MIN, i128::MAX]);
@@ -106,7 +118,12 @@ struct Search<'a> {
     drawn: usize,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    fn new(context: &'a Context, body: &'a Body, code: &'a Expanded, wanted: &'a [Target]) -> Self {
+        let (found, nearest) = Default::default();
+        Self { context, body, code, wanted, found, nearest, budget: tuning::WITNESS_STEPS, drawn: 0 }
+    }
+
     fn attempt(&mut self, inputs: &Inputs) {
         checkpoint();
         let Run { steps, drawn, margins, failure } =

@@ -46,6 +46,14 @@ impl Call<'_> {
                 let bytes = self.builder.exact(BinaryOp::Multiply, arguments[size], arguments[count]);
                 self.check(arguments[at], bytes);
             }
+            (WritesString(to, from), _) => {
+                let length = self.length(arguments[from]);
+                self.write_string(arguments[to], length);
+            }
+            (WritesText(at), _) => {
+                let length = self.any_length();
+                self.write_string(arguments[at], length);
+            }
             (WritesUpTo(at, bytes), _) => {
                 self.builder.push(StatementKind::Fill { to: arguments[at], byte: None, bytes: arguments[bytes] });
             }
@@ -183,6 +191,33 @@ impl Call<'_> {
         }
     }
 
+    fn write_string(&mut self, to: Operand, length: Operand) {
+        let bytes = self.builder.exact(BinaryOp::Add, length, number(1));
+        self.check(to, bytes);
+        self.builder.push(StatementKind::Fill { to, byte: None, bytes });
+    }
+
+    fn any_length(&mut self) -> Operand {
+        let length = self.builder.compute(Type::Int(self.builder.machine.size_type()), Rvalue::Unknown);
+        self.builder.convert(length, Type::Math)
+    }
+
+    fn length(&mut self, string: Operand) -> Operand {
+        if let Some(length) = self.literal(string).and_then(|text| text.iter().position(|&byte| byte == 0)) {
+            return number(length as i128);
+        }
+        let length = self.any_length();
+        self.assume_offset(string, length);
+        length
+    }
+
+    fn literal(&self, string: Operand) -> Option<&[u8]> {
+        let Operand::Global(id) = string else { return None };
+        let data = &self.builder.out.tables.globals[id].data;
+        let Initial::Bytes(text) = data.initial.as_ref().filter(|_| data.read_only)? else { return None };
+        Some(text)
+    }
+
     fn assume_offset(&mut self, address: Operand, offset: Operand) {
         self.bound(offset, number(0), number(self.builder.machine.difference_type().max() - 1));
         let bytes = self.builder.exact(BinaryOp::Add, offset, number(1));
@@ -194,9 +229,7 @@ impl Call<'_> {
 
     /// Whether the format is a literal without `%n`.
     fn is_harmless_format(&self, format: Operand) -> bool {
-        let Operand::Global(id) = format else { return false };
-        let data = &self.builder.out.tables.globals[id].data;
-        let Some(Initial::Bytes(text)) = data.initial.as_ref().filter(|_| data.read_only) else { return false };
+        let Some(text) = self.literal(format) else { return false };
         let mut conversions = text.split(|&byte| byte == b'%').skip(1);
         conversions.all(|rest| rest.iter().find(|byte| !b"0123456789$-+ #.*'IhlLqjztZwf".contains(byte)) != Some(&b'n'))
     }

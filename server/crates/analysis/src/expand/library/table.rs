@@ -13,6 +13,10 @@ pub enum Part {
     Accesses(At, At),
     /// The same, for the product of two arguments.
     AccessesItems(At, At, At),
+    /// It writes the string at the second argument to the first, which is checked.
+    WritesString(At, At),
+    /// It writes a string of a length that is not followed, somewhere from the argument on. The check stays open.
+    WritesText(At),
     /// It may write the bytes at the first argument, up to as many as the second says.
     WritesUpTo(At, At),
     /// It may write from the argument to the end of its object.
@@ -85,8 +89,9 @@ pub fn reserved(name: &str) -> Option<Entry> {
         "strlen" => ("p>i", &[ReturnsLength(0)]),
         "strspn" | "strcspn" => ("pp>i", &[ReturnsLength(0)]),
         "strnlen" => ("pi>i", &[ReturnsUpTo(0, 1)]),
-        "strcpy" | "strcat" => ("pp>p", &[WritesFrom(0), ReturnsArgument(0)]),
-        "strncat" => ("ppi>p", &[WritesFrom(0), ReturnsArgument(0)]),
+        "strcpy" => ("pp>p", &[WritesString(0, 1), ReturnsArgument(0)]),
+        "strcat" => ("pp>p", &[WritesText(0), ReturnsArgument(0)]),
+        "strncat" => ("ppi>p", &[WritesText(0), ReturnsArgument(0)]),
         "strncpy" => ("ppi>p", &[Accesses(0, 2), WritesUpTo(0, 2), ReturnsArgument(0)]),
         "strcmp" | "strcasecmp" => ("pp>i", &[]),
         "strcoll" => ("pp>i", &[SetsErrno]),
@@ -97,14 +102,14 @@ pub fn reserved(name: &str) -> Option<Entry> {
         "strtod" | "strtof" => ("pp>f", &[SetsErrno, StoresPointer(1, 0)]),
         "atoi" | "atol" | "atoll" => ("p>i", &[SetsErrno]),
         "atof" => ("p>f", &[SetsErrno]),
-        "snprintf" => ("pip.>i", &[SetsErrno, WritesUpTo(0, 1), Formats(2)]),
-        "sprintf" => ("pp.>i", &[SetsErrno, WritesFrom(0), Formats(1)]),
+        "snprintf" => ("pip.>i", &[Accesses(0, 1), SetsErrno, WritesUpTo(0, 1), Formats(2)]),
+        "sprintf" => ("pp.>i", &[SetsErrno, WritesText(0), Formats(1)]),
         "sscanf" => ("pp.>i", &[SetsErrno, WritesThroughRest(2)]),
         "printf" => ("p.>i", &[UsesStream, Formats(0)]),
         "fprintf" => ("pp.>i", &[UsesStream, Formats(1)]),
         "scanf" => ("p.>i", &[UsesStream, WritesThroughRest(1)]),
         "fscanf" => ("pp.>i", &[UsesStream, WritesThroughRest(2)]),
-        "fgets" => ("pip>p", &[UsesStream, WritesUpTo(0, 1), Finds(0)]),
+        "fgets" => ("pip>p", &[Accesses(0, 1), UsesStream, WritesUpTo(0, 1), Finds(0)]),
         "fread" => ("piip>i", &[AccessesItems(0, 1, 2), UsesStream, WritesFrom(0), ReturnsUpTo(0, 2)]),
         "fwrite" => ("piip>i", &[AccessesItems(0, 1, 2), UsesStream, ReturnsUpTo(0, 2)]),
         "getchar" => (">i", &[UsesStream, ReturnsBetween(-1, 255)]),

@@ -54,6 +54,7 @@ impl Forwarder<'_> {
                 .and_then(|distances| self.copied(from, distances, access, at, origin)),
             _ => None,
         };
+        let value = value.or_else(|| (!racing).then(|| self.spared(cell, at)).flatten());
         let is_call = matches!(self.ssa.blocks[at.block][at.index as usize].0, Act::Call { .. });
         let cause = match self.ssa.blocks[at.block][at.index as usize].0 {
             Act::Declare(_) => Cause::Input,
@@ -61,6 +62,22 @@ impl Forwarder<'_> {
             _ => Cause::WrittenThroughPointer,
         };
         Some(value.unwrap_or_else(|| self.unknown(cell, at.next(), cause, Some(origin))))
+    }
+
+    /// A field behind the buffer that `memcpy` or its kin writes keeps its value if the length turns out to be small enough.
+    fn spared(&mut self, cell: CellId, at: Point) -> Option<Term> {
+        let (act, origin) = &self.ssa.blocks[at.block][at.index as usize];
+        let (&Act::Copy { to, bytes, .. } | &Act::Fill { to, bytes, .. }) = act else { return None };
+        let (Cell { place, access, .. }, (root, starts)) = (&self.cells[cell], self.pointers.shape(self.ssa, to));
+        let offset = place.offsets.as_constant().filter(|_| root == place.root && matches!(access.ty, Type::Int(_)))?;
+        let least_end = starts.low().saturating_add(rough_range(self.ssa, bytes).low());
+        (offset > 0 && least_end <= offset).then_some(())?;
+        self.outcome.put_off |= !self.last;
+        self.last.then_some(())?;
+        let origin = Origin { race: 0, foreign: true, ..*origin };
+        let spared = self.ssa.add(Def::Unless { kept: Term(0), to, bytes, offset }, access.ty, at.next(), origin);
+        self.pending.push((spared, 0, cell, self.versions.at(at)));
+        Some(spared)
     }
 
     /// How far into a written range the cell starts, if all of it surely lies there.
