@@ -59,3 +59,26 @@ void a_comma_orders(void) {
   int seen = (advance(), position);
   assert(seen == 1); // holds
 }
+
+int poke_kept(void);
+int *kept_plainly, *volatile kept_volatile;
+
+static int both(int first, int second) { return 0; }
+
+void a_later_operand_lets_it_escape_first(void) {
+  int cells[2] = {0, 0};
+  both(poke_kept(), (kept_plainly = cells, 0));
+  assert(cells[0] == 0); // can-fail
+}
+
+static int keep_in_volatile(int *place) {
+  kept_volatile = place;
+  return 0;
+}
+
+void it_escapes_through_a_volatile_object(void) {
+  int cells[20];
+  for (int i = 0; i < 20; i++) cells[i] = i * i;
+  both(poke_kept(), keep_in_volatile(cells));
+  assert(cells[3] == 9); // can-fail
+}

@@ -1,5 +1,6 @@
 //! The way in: analyses of modules, with the caches that make a repeated one cheap.
 
+use std::collections::BTreeMap;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, PoisonError};
 
@@ -121,7 +122,13 @@ impl Analyzer {
                 .flatten()
                 .flat_map(|old| &old.context.globals)
                 .filter_map(|(symbol, facts)| Some((symbol.clone(), facts.stores.clone()?)));
-            let knowledge = Knowledge { invariants: stores.collect(), summaries: summaries.collect() };
+            let ties = earlier.iter().flatten().flat_map(|old| &old.context.ties);
+            let ties: BTreeMap<_, _> = ties.map(|tie| (Fingerprint::of(tie), tie.clone())).collect();
+            let knowledge = Knowledge {
+                invariants: stores.collect(),
+                ties: ties.into_values().collect(),
+                summaries: summaries.collect(),
+            };
             for (context, &index) in contexts.iter_mut().zip(&changed).filter(|(context, _)| context.is_none()) {
                 let entry = earlier[index]
                     .filter(|old| old.context.has_parameters_of(&module.functions[index]))

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use boundwise_domains::{Constraint, Interval, Scalar, Var};
 use boundwise_ir::{Access, Body, Function, Global, Machine, Prototype, StatementKind, Symbol};
 
-use crate::Domains;
 use crate::value::Range;
+use crate::{Domains, tuning};
 
 #[derive(Clone, Hash)]
 pub struct Context {
@@ -21,6 +21,31 @@ pub struct Context {
     /// A stream may write the program's memory or call its functions.
     pub custom_streams: bool,
     pub entry: Entry,
+    pub bindings: Vec<Binding>,
+    /// Those that concern its globals.
+    pub ties: Vec<Arc<Tie>>,
+}
+
+/// A parameter that always holds one of these addresses: a global, and an offset in it.
+#[derive(Clone, Hash)]
+pub struct Binding {
+    pub position: usize,
+    pub targets: Vec<(Arc<Global>, i128)>,
+}
+
+/// An integer in a private global.
+#[derive(Clone, Hash)]
+pub struct Cell {
+    pub global: Arc<Global>,
+    pub offset: i128,
+    pub access: Access,
+}
+
+/// Between functions, all the constraints of one of the cases hold. `Var(n)` is cell number `n`.
+#[derive(Hash)]
+pub struct Tie {
+    pub cells: Vec<Cell>,
+    pub cases: Vec<Vec<Constraint>>,
 }
 
 /// A function that hashes as its fingerprint.
@@ -44,6 +69,8 @@ pub struct Callee {
     pub private_writes: Vec<Symbol>,
     /// Neither it nor anything that it calls has a statement that writes memory.
     pub writes_nothing: bool,
+    /// It, or something that it calls, may read a private global that is ever written.
+    pub may_see_statics: bool,
     /// It starts from what its callers pass.
     pub wants_arguments: bool,
 }
@@ -188,6 +215,23 @@ impl Context {
             && !writes_constant;
         (is_alike && knows_functions && new.globals.iter().all(is_known))
             .then(|| Self { function: Shared(function.clone()), ..self.clone() })
+    }
+
+    /// Contexts that together cover this one, and where that is affordable have one target for each binding.
+    pub fn variants(self) -> Vec<Self> {
+        let mut variants = vec![self];
+        for index in 0..variants[0].bindings.len() {
+            let targets = variants[0].bindings[index].targets.clone();
+            if targets.len() > 1 && variants.len() * targets.len() <= tuning::VARIANTS {
+                let with = |(mut variant, target): (Self, &(Arc<Global>, i128))| {
+                    variant.bindings[index].targets = vec![target.clone()];
+                    variant
+                };
+                let pairs = variants.iter().flat_map(|variant| targets.iter().map(|target| (variant.clone(), target)));
+                variants = pairs.map(with).collect();
+            }
+        }
+        variants
     }
 
     pub fn has_parameters_of(&self, function: &Function) -> bool {

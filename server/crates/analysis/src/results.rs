@@ -172,6 +172,6 @@ pub struct Picture {
     pub y: Arc<str>,
     /// Each `[a, b, c]` means `a·x + b·y ≤ c`. The region may be unbounded.
     pub region: Vec<[i128; 3]>,
-    /// Inside an open assert, the half-planes whose intersection fails it.
+    /// Inside an open assert, the half-planes whose union fails it.
     pub failing: Vec<[i128; 3]>,
 }

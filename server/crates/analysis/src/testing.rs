@@ -39,5 +39,7 @@ pub fn context_of(source: &str) -> Context {
         globals: Default::default(),
         custom_streams: false,
         entry: Entry::default(),
+        bindings: Vec::new(),
+        ties: Vec::new(),
     }
 }

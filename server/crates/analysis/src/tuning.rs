@@ -86,6 +86,18 @@ pub const LARGEST_WITH_GAPS: usize = 1500;
 pub const INVARIANT_ROUNDS: usize = 9;
 /// In statements. With more in its callers, a function that writes a private global is taken to get any arguments.
 pub const CALLERS_OF_A_SETTER: usize = 2000;
+/// The most globals that a parameter stands for, and the most choices among them that a function is run for one by one.
+pub const TARGETS_OF_A_PARAMETER: usize = 4;
+pub const VARIANTS: usize = 8;
+/// The most ties in a file, cells in a tie, states of its machine, and passes over its writers.
+pub const TIES: usize = 24;
+pub const CELLS_TIED: usize = 5;
+pub const STATES_TIED: i128 = 12;
+pub const TIE_ROUNDS: usize = 20;
+/// In statements.
+pub const LARGEST_WRITER_OF_A_TIE: usize = 800;
+/// How often a function assumes a tie again after a call.
+pub const TIES_ASSUMED: usize = 8;
 /// Relations between a function's arguments are kept if it has no more numbers to relate.
 pub const RELATED_ARGUMENTS: usize = 8;
 /// The most out-parameters and globals in a summary.

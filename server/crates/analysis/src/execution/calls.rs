@@ -51,7 +51,12 @@ impl<'a> Executor<'a> {
 
     pub(super) fn expose(&mut self, memory: &mut Memory, datum: &Datum) {
         if let Datum::Pointer(pointer) = datum {
-            pointer.targets.iter().for_each(|target| memory.expose(&mut self.objects, target.0));
+            for &(id, _) in pointer.targets.iter() {
+                if !self.objects.traits[id].is_constant && memory.get(id).is_some_and(|object| !object.is_exposed) {
+                    self.races.expose(&self.objects, id);
+                }
+                memory.expose(&mut self.objects, id);
+            }
         }
     }
 

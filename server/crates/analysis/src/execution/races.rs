@@ -46,6 +46,11 @@ impl Races {
         }
     }
 
+    /// What unknown code in another operand does to the object depends on which comes first.
+    pub fn expose(&mut self, objects: &Objects, id: ObjectId) {
+        self.add(objects.traits[id].depth, Touch::Read(id, 0..0));
+    }
+
     pub fn write_outside(&mut self) {
         self.add(0, Touch::WriteOutside);
     }

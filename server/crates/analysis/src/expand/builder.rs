@@ -148,7 +148,11 @@ impl Builder {
         }
     }
 
-    fn assume_constraint(&mut self, constraint: &Constraint, slots: &dyn Fn(Slot) -> Option<Operand>) -> Option<()> {
+    pub fn assume_constraint(
+        &mut self,
+        constraint: &Constraint,
+        slots: &dyn Fn(Slot) -> Option<Operand>,
+    ) -> Option<()> {
         let op = match constraint {
             Constraint::AtMostZero(_) => Comparison::LessOrEqual,
             Constraint::Zero(_) => Comparison::Equal,
@@ -157,7 +161,7 @@ impl Builder {
         let mut sides = [number(0), number(constraint.form().offset().checked_neg()?)];
         for &(variable, coefficient) in constraint.form().terms() {
             let value = slots(Slot::of(variable))?;
-            matches!(self.type_of(value), Type::Int(_)).then_some(())?;
+            matches!(self.type_of(value), Type::Int(_) | Type::Math).then_some(())?;
             let term = self.exact(BinaryOp::Multiply, value, number(coefficient.abs()));
             let side = &mut sides[usize::from(coefficient < 0)];
             *side = self.exact(BinaryOp::Add, term, *side);

@@ -6,8 +6,9 @@ mod builder;
 mod library;
 mod names;
 mod outputs;
+mod statics;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use boundwise_ir::{
@@ -22,7 +23,7 @@ pub use self::library::{ERRNO, Model, customises_stream, is_library_name, is_str
 use self::names::Names;
 pub use self::outputs::outputs;
 use crate::cancel::checkpoint;
-use crate::context::{self, Context, Output, Slot};
+use crate::context::{Context, Output, Slot};
 use crate::tuning;
 
 /// What a run is for. Each asks for more than the one before.
@@ -30,6 +31,8 @@ use crate::tuning;
 pub enum Purpose {
     /// What it stores in private globals.
     Stores,
+    /// What it leaves in the cells of its ties.
+    Ties,
     Summary,
     Verdicts,
     Hints,
@@ -102,7 +105,7 @@ impl Tables {
 
 pub fn expand(context: &Context, body: &Body, purpose: Purpose) -> Expanded {
     let expander = Expander {
-        callees: &context.callees,
+        context: Some(context),
         names: (purpose >= Purpose::Hints).then(|| Names::new(body, purpose)),
         purpose,
         outputs: if matches!(purpose, Purpose::Summary | Purpose::Verdicts) { outputs(body) } else { Vec::new() },
@@ -122,7 +125,7 @@ fn may_not_return(body: &Body) -> bool {
 }
 
 struct Expander<'a> {
-    callees: &'a BTreeMap<Symbol, context::Callee>,
+    context: Option<&'a Context>,
     /// Further functions with a body.
     kept: &'a BTreeSet<Symbol>,
     custom_streams: bool,
@@ -133,6 +136,7 @@ struct Expander<'a> {
     /// How many more statements may be inlined.
     allowance: usize,
     groups: u32,
+    ties_assumed: usize,
 }
 
 /// Where the parts of one body are in the expanded one. The outermost body's variables and blocks keep their numbers.
@@ -182,10 +186,9 @@ impl Frame<'_> {
 
 impl<'a> Expander<'a> {
     fn new(machine: Machine, custom_streams: bool) -> Self {
-        static NO_CALLEES: BTreeMap<Symbol, context::Callee> = BTreeMap::new();
         static NO_SYMBOLS: BTreeSet<Symbol> = BTreeSet::new();
         Self {
-            callees: &NO_CALLEES,
+            context: None,
             kept: &NO_SYMBOLS,
             custom_streams,
             builder: Builder::new(machine),
@@ -194,6 +197,7 @@ impl<'a> Expander<'a> {
             outputs: Vec::new(),
             allowance: tuning::INLINED_PER_FUNCTION,
             groups: 0,
+            ties_assumed: 0,
         }
     }
 
@@ -249,6 +253,9 @@ impl<'a> Expander<'a> {
         for (id, block) in frame.body.blocks.entries() {
             checkpoint();
             self.builder.block = frame.block(id);
+            if id == BlockId(0) && frame.call.is_none() {
+                self.enter(frame.body);
+            }
             for statement in &block.statements {
                 self.builder.origin = frame.origin(statement.span, statement.step);
                 self.copy_statement(frame, &statement.kind);
@@ -274,6 +281,7 @@ impl<'a> Expander<'a> {
                 if let Callee::Direct(prototype) = callee {
                     return self.call(frame, *prototype, std::mem::take(arguments), *result);
                 }
+                return self.call_unknown(kind);
             }
             _ => {}
         }
@@ -300,6 +308,7 @@ impl<'a> Expander<'a> {
             },
             (Terminator::Choose(targets), _) => Terminator::Choose(targets.iter().map(|&to| frame.block(to)).collect()),
             (Terminator::Return(value), None) => {
+                self.release(None);
                 let parameters: Vec<Operand> = frame.body.parameters.iter().copied().map(Operand::Variable).collect();
                 let held: Option<Vec<Operand>> =
                     self.outputs.iter().map(|output| self.builder.read_output(output, &parameters)).collect();
@@ -323,13 +332,19 @@ impl<'a> Expander<'a> {
         self.builder.finish(copy);
     }
 
+    fn call_unknown(&mut self, call: StatementKind) {
+        self.release(None);
+        self.builder.push(call);
+        self.acquire(None);
+    }
+
     fn call(&mut self, caller: &Frame<'a>, id: PrototypeId, arguments: Vec<Operand>, result: Option<VariableId>) {
         let (prototype, id) = (&caller.body.prototypes[id], caller.prototypes[id]);
-        let Some(callee) = self.callees.get(&prototype.name) else {
+        let Some(callee) = self.context.and_then(|context| context.callees.get(&prototype.name)) else {
             let model = Model::of(prototype, arguments.iter().map(|&argument| self.builder.type_of(argument)));
             match model.filter(|_| !self.kept.contains(&prototype.name)) {
                 Some(model) => model.build(&mut self.builder, &arguments, result, self.custom_streams),
-                None => self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments }),
+                None => self.call_unknown(StatementKind::Call { result, callee: Callee::Direct(id), arguments }),
             }
             return;
         };
@@ -339,6 +354,7 @@ impl<'a> Expander<'a> {
         {
             self.builder.act(Action::Arguments(id, arguments.clone()));
         }
+        self.release(Some(callee));
         let is_early = self.builder.out.tables.early.contains(&origin.race);
         if let Some((function, weight)) = &callee.inline
             && let Ok(body) = &function.0.body
@@ -364,7 +380,8 @@ impl<'a> Expander<'a> {
             let says_more = !summary.cases.is_empty() || summary.allocates.is_some();
             !is_early && is_as_declared && summary.arity <= arguments.len() && says_more
         }) else {
-            return self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments });
+            self.builder.push(StatementKind::Call { result, callee: Callee::Direct(id), arguments });
+            return self.acquire(Some(callee));
         };
         // The result's variable may be one of the arguments.
         let held = prototype.result.map(|ty| self.builder.variable(ty));
@@ -373,6 +390,7 @@ impl<'a> Expander<'a> {
             callee: Callee::Direct(id),
             arguments: arguments.clone(),
         });
+        self.acquire(Some(callee));
         let outputs: Vec<Option<Operand>> =
             summary.outputs.iter().map(|output| self.builder.read_output(output, &arguments)).collect();
         self.builder.assume_one_of(&summary.cases, &|slot| match slot {

@@ -225,9 +225,19 @@ impl Pointers {
                     .map(|(term, _)| (term, Point::ENTRY)),
             );
         }
+        // An operand that is written later may run first.
+        let groups = |at: Point| {
+            let race = ssa.blocks[at.block].get(at.index as usize).map_or(0, |act| act.1.race);
+            ssa.tables.races[race as usize].iter().map(|membership| membership.0)
+        };
+        let mut starts: FxHashMap<u32, Point> = FxHashMap::default();
+        for (at, ..) in ssa.acts().filter(|act| act.2.race != 0) {
+            groups(at).for_each(|group| _ = starts.entry(group).or_insert(at));
+        }
         for (pointer, at) in escaping.into_iter().filter(|&(term, _)| ssa.terms[term].ty == Type::Pointer) {
             let is_returned =
                 matches!(ssa.blocks[at.block].get(at.index as usize), Some((Act::Return(_), _))) && !ssa.returns_twice;
+            let at = groups(at).map(|group| starts[&group]).fold(at, Point::min);
             let at = if ssa.returns_twice { Point::ENTRY } else { ssa.flow.earliest_after(at) };
             for (object, _) in self.targets(ssa, self.root(ssa, pointer)) {
                 self.kept.extend((!is_returned).then_some(object));

@@ -10,7 +10,7 @@ use crate::expand::outputs;
 use crate::flow::Point;
 use crate::function::Solved;
 use crate::graph::{Passed, Probe, Value};
-use crate::relations::{Deep, Related, Request, Rung, Setting};
+use crate::relations::{Deep, Related, Request, Rung, Setting, state_of};
 use crate::tuning;
 use crate::value::{Range, is_type_limit};
 
@@ -169,7 +169,7 @@ impl Boundary {
 
 impl Call {
     pub fn meets(&self, clauses: &[Constraint]) -> bool {
-        let state = octagon(&self.entry.relations);
+        let state = state_of::<Octagon>(&self.entry.relations);
         clauses.iter().all(|clause| state.entails(clause))
     }
 }
@@ -186,21 +186,16 @@ impl Asked {
     }
 }
 
-fn octagon(constraints: &[Constraint]) -> Octagon {
-    let mut state = Octagon::top();
-    constraints.iter().for_each(|constraint| state.assume(constraint));
-    state
-}
-
 fn by_sign(states: &[Vec<Constraint>]) -> [Octagon; 3] {
-    let states: Vec<Octagon> = states.iter().map(|constraints| octagon(constraints)).collect();
+    let states: Vec<Octagon> = states.iter().map(|constraints| state_of::<Octagon>(constraints)).collect();
     [Interval::at_most(-1), Interval::constant(0), Interval::at_least(1)].map(|sign| {
-        let sign = octagon(&Constraint::bounding(&Linear::variable(Slot::Result.var()), sign).collect::<Vec<_>>());
+        let sign =
+            state_of::<Octagon>(&Constraint::bounding(&Linear::variable(Slot::Result.var()), sign).collect::<Vec<_>>());
         states.iter().fold(Octagon::bottom(), |all, state| all.join(&state.meet(&sign)))
     })
 }
 
-fn is_telling(constraint: &Constraint) -> bool {
+pub fn is_telling(constraint: &Constraint) -> bool {
     let form = constraint.form();
     if form.terms().len() == 1 {
         !is_type_limit(form.offset()) && !matches!(form.offset(), -255 | -65535)
@@ -243,7 +238,7 @@ pub fn joined<'a>(calls: impl Iterator<Item = &'a Call> + Clone, parameters: &[T
     }
     let mut relations = Vec::new();
     if calls.clone().all(|call| !call.entry.relations.is_empty()) {
-        let shared = calls.fold(Octagon::bottom(), |all, call| all.join(&octagon(&call.entry.relations)));
+        let shared = calls.fold(Octagon::bottom(), |all, call| all.join(&state_of::<Octagon>(&call.entry.relations)));
         let is_known =
             |variable: Var| !matches!(Slot::of(variable), Slot::Room(index) if arguments[index].room.is_none());
         let is_kept = |constraint: &Constraint| {

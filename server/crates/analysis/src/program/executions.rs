@@ -51,9 +51,13 @@ impl Schedule<'_> {
         Ok(())
     }
 
-    /// A run knows nothing of what pointer arguments point to, so it is of use only where there is other data.
+    /// A run knows nothing of what pointer arguments point to, so it is of use only where there is other data. It takes
+    /// them not to point to private globals, which bound ones do.
     fn has_data(&self, index: usize) -> bool {
         let Ok(body) = &self.outline.module.functions[index].body else { return false };
+        if !self.outline.bindings_of(index).is_empty() {
+            return false;
+        }
         body.parameter_types().all(|ty| ty != Type::Pointer)
             || !body.locals.is_empty()
             || body.globals.iter().any(|global| !global.data.may_overlap)

@@ -6,6 +6,8 @@ use std::sync::Arc;
 use boundwise_ir::{Function, Global, Linkage, Module, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::addresses::Base;
+use super::bindings::Bindings;
 use super::platform::{is_called_by_streams, is_thread_function, runs_code_before_main};
 use super::usage::{Usage, addresses};
 use crate::{Options, tuning};
@@ -17,8 +19,9 @@ pub struct Outline<'a> {
     /// The functions whose bodies are the ones that their calls run.
     pub defined: FxHashMap<&'a str, usize>,
     pub globals: FxHashMap<&'a str, &'a Arc<Global>>,
-    /// The private globals, each with the functions that write it by name.
+    /// The private globals, each with the functions that write it by name or by a bound parameter.
     pub private: FxHashMap<&'a str, Vec<usize>>,
+    pub bindings: Bindings,
     /// The private globals that unknown code may have written by calling back.
     pub called_back: BTreeSet<Symbol>,
     /// A stream may write the program's memory or call its functions.
@@ -48,10 +51,25 @@ pub struct Node {
     pub is_unused: bool,
     /// It starts from the initial values of the globals.
     pub is_start: bool,
-    /// These three count what its callees do too.
+    /// These four count what its callees do too.
     pub private_writes: Arc<BTreeSet<Symbol>>,
     pub calls_unknown: bool,
+    /// It names a private global that is ever written, or has a parameter bound to one.
+    pub sees_statics: bool,
     pub writes_memory: bool,
+}
+
+/// The ways in which code that is not in sight can get to a function.
+struct Reach {
+    is_taken: bool,
+    is_main: bool,
+    is_public: bool,
+}
+
+impl Reach {
+    fn any(&self) -> bool {
+        self.is_taken || self.is_main || self.is_public
+    }
 }
 
 impl<'a> Outline<'a> {
@@ -71,6 +89,7 @@ impl<'a> Outline<'a> {
                 .collect(),
             globals: FxHashMap::default(),
             private: FxHashMap::default(),
+            bindings: Bindings::new(),
             called_back: BTreeSet::new(),
             levels: Vec::new(),
         };
@@ -82,6 +101,12 @@ impl<'a> Outline<'a> {
         outline.globals = in_bodies.chain(module.globals.iter()).map(|global| (&*global.data.symbol, global)).collect();
         outline.connect();
         let exposed = outline.exposed();
+        let is_closed =
+            |function: &Arc<Function>| outline.is_complete && !outline.reach(function, options, &exposed).any();
+        let closed: Vec<bool> = module.functions.iter().map(is_closed).collect();
+        let own = outline.globals.values().filter(|global| outline.is_own(global, options));
+        let own: FxHashSet<Symbol> = own.map(|global| global.data.symbol.clone()).collect();
+        let exposed = outline.bind(&|function| closed[function], &|symbol| own.contains(symbol));
         outline.find_private(options, &exposed);
         let groups = outline.find_groups();
         outline.spread_effects(&groups);
@@ -103,10 +128,11 @@ impl<'a> Outline<'a> {
             held.extend((!functions.is_empty()).then(|| (symbol.into(), functions)));
         }
         for usage in self.nodes.iter().map(|node| &node.usage).filter(|usage| !usage.taken.is_empty()) {
-            usage
-                .written
-                .iter()
-                .for_each(|global| held.entry(global.clone()).or_default().extend(usage.taken.iter().cloned()));
+            for base in &usage.written {
+                if let Base::Global(global) = base {
+                    held.entry(global.clone()).or_default().extend(usage.taken.iter().cloned());
+                }
+            }
         }
         for index in 0..self.nodes.len() {
             let usage = self.nodes[index].usage.clone();
@@ -130,12 +156,19 @@ impl<'a> Outline<'a> {
     }
 
     /// The symbols whose addresses are let go of.
-    fn exposed(&self) -> FxHashSet<Symbol> {
+    pub(super) fn exposed(&self) -> FxHashSet<Symbol> {
         let mut exposed: FxHashSet<Symbol> =
             self.globals.values().flat_map(|global| addresses(global.data.initial.as_ref())).cloned().collect();
-        for Node { usage, .. } in &self.nodes {
+        for (index, Node { usage, .. }) in self.nodes.iter().enumerate() {
             let kept = usage.lent.iter().filter(|(callee, _)| self.defined.contains_key(&**callee)).map(|lent| &lent.1);
-            exposed.extend(usage.escaping.iter().chain(&usage.taken).chain(kept).cloned());
+            let is_bound = |call: usize, position: usize| {
+                let callee = self.defined.get(&*usage.calls[call]);
+                callee.is_some_and(|&callee| self.bindings.contains_key(&(callee, position)))
+            };
+            let passed = usage.passed.iter().filter(|passed| self.symbols(index, &passed.2.base).next().is_some());
+            let passed = passed.filter(|passed| !is_bound(passed.0, passed.1)).map(|passed| &passed.2.base);
+            let bases = usage.escaping.iter().chain(kept).chain(passed);
+            exposed.extend(bases.flat_map(|base| self.symbols(index, base)).chain(&usage.taken).cloned());
         }
         exposed
     }
@@ -178,14 +211,22 @@ impl<'a> Outline<'a> {
             .filter(|(_, global)| is_private(global))
             .map(|(&symbol, _)| (symbol, Vec::new()))
             .collect();
-        for (index, node) in self.nodes.iter_mut().enumerate() {
-            let written = node.usage.written.iter().chain(node.usage.lent.iter().map(|lent| &lent.1));
+        for index in 0..self.nodes.len() {
+            let usage = &self.nodes[index].usage;
+            let written = usage.written.iter().chain(usage.lent.iter().map(|lent| &lent.1));
+            let written = written.flat_map(|base| self.symbols(index, base));
             let written: BTreeSet<Symbol> =
                 written.filter(|symbol| self.private.contains_key(&***symbol)).cloned().collect();
             for symbol in &written {
                 self.private.get_mut(&**symbol).into_iter().for_each(|writers| writers.push(index));
             }
-            node.private_writes = Arc::new(written);
+            self.nodes[index].private_writes = Arc::new(written);
+        }
+        for (index, function) in self.module.functions.iter().enumerate() {
+            let is_written =
+                |global: &Arc<Global>| self.private.get(&*global.data.symbol).is_some_and(|by| !by.is_empty());
+            self.nodes[index].sees_statics = function.body.iter().any(|body| body.globals.iter().any(is_written))
+                || self.bindings.range((index, 0)..(index + 1, 0)).next().is_some();
         }
     }
 
@@ -221,7 +262,9 @@ impl<'a> Outline<'a> {
         for (group, members) in groups.iter().enumerate() {
             let mut private_writes = self.nodes[members[0]].private_writes.clone();
             let (mut calls_unknown, mut writes_memory, mut is_recursive) = (false, false, false);
+            let mut sees_statics = false;
             for node in members.iter().map(|&member| &self.nodes[member]) {
+                sees_statics |= node.sees_statics || node.callees.iter().any(|&callee| self.nodes[callee].sees_statics);
                 let is_undefined = |name: &Symbol| !self.defined.contains_key(&**name);
                 writes_memory |= node.usage.writes_memory
                     || node.usage.calls_indirectly
@@ -245,7 +288,8 @@ impl<'a> Outline<'a> {
                 let weight = self.weight(member).filter(|_| !is_recursive);
                 let node = &mut self.nodes[member];
                 (node.weight, node.is_recursive, node.private_writes) = (weight, is_recursive, private_writes.clone());
-                (node.calls_unknown, node.writes_memory) = (calls_unknown, writes_memory);
+                (node.calls_unknown, node.writes_memory, node.sees_statics) =
+                    (calls_unknown, writes_memory, sees_statics);
             }
         }
     }
@@ -261,6 +305,22 @@ impl<'a> Outline<'a> {
         (is_plain && weight <= tuning::LARGEST_INLINED).then_some(weight)
     }
 
+    fn reach(&self, function: &Function, options: &Options, exposed: &FxHashSet<Symbol>) -> Reach {
+        let prototype = &function.prototype;
+        Reach {
+            is_taken: exposed.contains(&prototype.name) || prototype.runs_at_start || is_called_by_streams(prototype),
+            is_main: &*prototype.name == "main" && prototype.linkage == Linkage::External,
+            is_public: match &options.entries {
+                Some(entries) => {
+                    entries.contains(&prototype.name)
+                        || matches!(prototype.linkage, Linkage::Weak | Linkage::Exposed)
+                        || !self.is_complete
+                }
+                None => prototype.linkage != Linkage::Internal,
+            },
+        }
+    }
+
     fn find_entries(&mut self, options: &Options, exposed: &FxHashSet<Symbol>) {
         let functions = &self.module.functions;
         let is_complete = self.is_complete;
@@ -268,19 +328,9 @@ impl<'a> Outline<'a> {
         let has_threads =
             self.nodes.iter().flat_map(|node| &node.usage.unmodelled).any(|name| is_thread_function(name));
         let mut used = Vec::new();
-        for (index, (node, function)) in self.nodes.iter_mut().zip(functions).enumerate() {
-            let prototype = &function.prototype;
-            let is_taken =
-                exposed.contains(&prototype.name) || prototype.runs_at_start || is_called_by_streams(prototype);
-            let is_main = &*prototype.name == "main" && prototype.linkage == Linkage::External;
-            let is_public = match &options.entries {
-                Some(entries) => {
-                    entries.contains(&prototype.name)
-                        || matches!(prototype.linkage, Linkage::Weak | Linkage::Exposed)
-                        || !is_complete
-                }
-                None => prototype.linkage != Linkage::Internal,
-            };
+        for (index, function) in functions.iter().enumerate() {
+            let Reach { is_taken, is_main, is_public } = self.reach(function, options, exposed);
+            let node = &mut self.nodes[index];
             // Nothing calls `main` back, but it goes on running while another thread waits in a call.
             node.is_called_back = is_taken || (if is_main { has_threads } else { is_public });
             if node.is_called_back {

@@ -8,6 +8,7 @@ use boundwise_ir::{Body, Fingerprint, Function, Symbol};
 
 use super::boundary::{self, Boundary, Call};
 use super::stores;
+use super::ties::{self, Released};
 use super::usage::Usage;
 use crate::cache::Cache;
 use crate::context::{Context, Summary};
@@ -23,6 +24,7 @@ use crate::{Cancel, Cancelled, Check, Depth, Findings, Status, Views, tuning};
 pub struct Runs {
     usages: Cache<Arc<Usage>>,
     stores: Cache<Option<Stores>>,
+    released: Cache<Released>,
     summaries: Cache<Option<Arc<Summary>>>,
     outcomes: Cache<Arc<Outcome>>,
     executions: Cache<Execution>,
@@ -75,6 +77,7 @@ impl Runs {
     pub fn age(&self) {
         self.usages.age();
         self.stores.age();
+        self.released.age();
         self.summaries.age();
         self.outcomes.age();
         self.executions.age();
@@ -102,6 +105,15 @@ impl Runs {
             stores::of(&solved).into()
         };
         self.stores.get_or_try(Fingerprint::of(context), || guarded(context, cancel, find).map(Result::ok))
+    }
+
+    pub fn released(&self, context: &Context, cancel: &Cancel) -> Result<Released, Cancelled> {
+        let find = |body: &Body| {
+            let mut solved = self.solve(context, body, Purpose::Ties);
+            solved.relate(&[], self.setting(context));
+            ties::released(&solved, self.setting(context))
+        };
+        self.released.get_or_try(Fingerprint::of(context), || Ok(guarded(context, cancel, find)?.ok().flatten()))
     }
 
     /// With `is_self_recursive`, the function's own summary is what is sought, starting from "it never returns".

@@ -12,7 +12,7 @@ use super::outline::Outline;
 use super::runs::{Outcome, Runs};
 use super::statics::Invariants;
 use super::usage::addresses;
-use crate::context::{Callee, Context, Entry, GlobalFacts, Shared, Summary};
+use crate::context::{Callee, Cell, Context, Entry, GlobalFacts, Shared, Summary, Tie};
 use crate::{Cancel, Cancelled, Depth, Note, Options, Place, Status, tuning};
 
 pub struct Schedule<'a> {
@@ -26,6 +26,7 @@ pub struct Schedule<'a> {
 #[derive(Default)]
 pub struct Knowledge {
     pub invariants: Invariants,
+    pub ties: Vec<Arc<Tie>>,
     /// For each function, or empty.
     pub summaries: Vec<Option<Arc<Summary>>>,
 }
@@ -63,6 +64,13 @@ impl<'a> Schedule<'a> {
             .filter_map(|&function| module.functions[function].body.as_ref().ok())
             .flat_map(|body| body.globals.iter())
             .collect();
+        let bindings = self.outline.bindings_of(index);
+        work.extend(bindings.iter().flat_map(|binding| &binding.targets).map(|target| &target.0));
+        let is_named = |cell: &Cell| work.iter().any(|global| global.data.symbol == cell.global.data.symbol);
+        let is_private = |cell: &Cell| self.outline.private.contains_key(&*cell.global.data.symbol);
+        let applies = |tie: &&Arc<Tie>| tie.cells.iter().any(is_named) && tie.cells.iter().all(is_private);
+        let ties: Vec<Arc<Tie>> = knowledge.ties.iter().filter(applies).cloned().collect();
+        work.extend(ties.iter().flat_map(|tie| &tie.cells).map(|cell| &cell.global));
         while let Some(global) = work.pop() {
             let symbol = &global.data.symbol;
             let writers = self.outline.private.get(&**symbol);
@@ -109,6 +117,7 @@ impl<'a> Schedule<'a> {
                     .cloned()
                     .collect(),
                 writes_nothing: !node.writes_memory,
+                may_see_statics: node.sees_statics || node.calls_unknown,
                 wants_arguments: node.is_closed,
             };
             (name, callee)
@@ -122,6 +131,8 @@ impl<'a> Schedule<'a> {
             globals,
             custom_streams: self.outline.custom_streams,
             entry,
+            bindings,
+            ties,
         }
     }
 
@@ -159,7 +170,9 @@ impl<'a> Schedule<'a> {
         let (nodes, functions) = (&self.outline.nodes, &self.outline.module.functions);
         let done = AtomicUsize::new(0);
         let advance = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * nodes.len());
-        let mut knowledge = Knowledge { invariants: self.invariants()?, summaries: vec![None; nodes.len()] };
+        let mut knowledge =
+            Knowledge { invariants: self.invariants()?, ties: Vec::new(), summaries: vec![None; nodes.len()] };
+        self.ties(&mut knowledge)?;
         for level in &self.outline.levels {
             let summaries =
                 level.par_iter().map(|&index| self.summary(index, &knowledge, depth).inspect(|_| advance()));

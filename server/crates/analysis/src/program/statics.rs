@@ -19,7 +19,7 @@ impl Schedule<'_> {
         let written = self.outline.private.iter().filter(|(_, writers)| !writers.is_empty());
         let mut knowledge = Knowledge {
             invariants: written.map(|(&symbol, _)| (symbol.into(), Arc::default())).collect(),
-            summaries: Vec::new(),
+            ..Knowledge::default()
         };
         for round in 0.. {
             let (found, thresholds) = self.stores(&knowledge)?;
@@ -80,16 +80,18 @@ impl Schedule<'_> {
         writers.dedup();
         let run = |&writer: &usize| {
             let context = self.context(writer, knowledge, self.entry_of_setter(writer, knowledge)?, false);
-            Ok((writer, self.runs.stores(&context, self.cancel)?))
+            let stores = context.variants().into_iter().map(|context| self.runs.stores(&context, self.cancel));
+            Ok((writer, stores.collect::<Result<Option<Vec<_>>, Cancelled>>()?))
         };
         let stores: BTreeMap<usize, _> = writers.par_iter().map(run).collect::<Result<_, Cancelled>>()?;
         let of_global = |symbol: &Symbol| {
             let all: Vec<_> = writers_of(symbol).map(|writer| stores[&writer].as_deref()).collect::<Option<_>>()?;
-            let own = all.into_iter().flatten().filter(|store| store.global == *symbol).map(|store| &store.store);
+            let all = all.into_iter().flatten().flat_map(|stores| stores.iter());
+            let own = all.filter(|store| store.global == *symbol).map(|store| &store.store);
             Some((symbol.clone(), merged(own, Range::join)))
         };
         let mut thresholds: BTreeMap<Symbol, Vec<i128>> = BTreeMap::new();
-        for store in stores.values().flatten().flat_map(|stores| stores.iter()) {
+        for store in stores.values().flatten().flatten().flat_map(|stores| stores.iter()) {
             let all = thresholds.entry(store.global.clone()).or_default();
             all.extend(&store.thresholds);
             all.sort_unstable();

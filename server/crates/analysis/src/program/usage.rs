@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 
 use boundwise_ir::{
-    Body, Callee, GlobalId, IndexVec, Initial, InitialValue, Operand, Rvalue, StatementKind, Symbol, Terminator, Type,
-    VariableId,
+    Body, Callee, IndexVec, Initial, InitialValue, Operand, Rvalue, StatementKind, Symbol, Terminator, Type, VariableId,
 };
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
+use super::addresses::{Address, Addresses, Base};
 use crate::expand::{Model, customises_stream};
 
 #[derive(Default)]
@@ -21,12 +21,13 @@ pub struct Usage {
     /// The functions whose addresses it takes.
     pub taken: BTreeSet<Symbol>,
     pub calls_indirectly: bool,
-    /// The globals that it names and may write.
-    pub written: BTreeSet<Symbol>,
-    /// The globals whose addresses it lets go of.
-    pub escaping: BTreeSet<Symbol>,
+    pub written: BTreeSet<Base>,
+    /// It lets go of these addresses, other than as the arguments that are `passed`.
+    pub escaping: BTreeSet<Base>,
+    /// The arguments that its text shows the address of, in order, each with the number of its call and its position.
+    pub passed: Vec<(usize, usize, Address)>,
     /// Library functions are given these, which they may write. If the module defines the function, they escape.
-    pub lent: Vec<(Symbol, Symbol)>,
+    pub lent: Vec<(Symbol, Base)>,
     pub writes_memory: bool,
     /// Statements that the analysis has to follow.
     pub size: usize,
@@ -37,14 +38,13 @@ impl Usage {
     pub fn of(body: &Body) -> Self {
         let returns_twice = body.prototypes.iter().any(|prototype| prototype.returns_twice);
         let mut usage = Self { returns_twice, ..Self::default() };
-        let pointing = pointing(body);
-        let globals = |operand: Operand| -> Vec<Symbol> {
-            let ids = match operand {
-                Operand::Global(id) => &[id][..],
-                Operand::Variable(variable) => &pointing[variable],
-                _ => &[],
-            };
-            ids.iter().map(|&id| body.globals[id].data.symbol.clone()).collect()
+        let (pointing, addresses) = (pointing(body), Addresses::new(body));
+        let bases = |operand: Operand| -> Bases {
+            match operand {
+                Operand::Global(id) => smallvec![Base::Global(body.globals[id].data.symbol.clone())],
+                Operand::Variable(variable) => pointing[variable].clone(),
+                _ => Bases::new(),
+            }
         };
         let mut take = |operand: &Operand| {
             if let Operand::Function(id) = *operand {
@@ -61,7 +61,7 @@ impl Usage {
         for block in body.blocks.iter() {
             usage.size += 1;
             if let Terminator::Return(Some(value)) = block.terminator {
-                usage.escaping.extend(globals(value));
+                usage.escaping.extend(bases(value));
             }
             for kind in block.statements.iter().map(|statement| &statement.kind) {
                 usage.size += usize::from(!matches!(
@@ -72,26 +72,27 @@ impl Usage {
                     StatementKind::Assign(target, Rvalue::Convert { value, .. } | Rvalue::Use(value))
                         if body.variables[target].ty != Type::Pointer =>
                     {
-                        usage.escaping.extend(globals(value))
+                        usage.escaping.extend(bases(value))
                     }
                     StatementKind::Store { address: to, .. }
                     | StatementKind::Copy { to, .. }
                     | StatementKind::Fill { to, .. } => {
                         usage.writes_memory |= !matches!(to, Operand::Local(_));
-                        usage.written.extend(globals(to));
+                        usage.written.extend(bases(to));
                         if let StatementKind::Store { value, .. } = *kind {
-                            usage.escaping.extend(globals(value));
+                            usage.escaping.extend(bases(value));
                         }
                     }
                     StatementKind::Call { callee, ref arguments, .. } => {
-                        usage.call(body, callee, arguments, arguments.iter().flat_map(|&argument| globals(argument)))
+                        usage.call(body, callee, arguments, &addresses, &bases)
                     }
                     _ => {}
                 }
             }
         }
         if body.broken || returns_twice {
-            usage.escaping.extend(body.globals.iter().map(|global| global.data.symbol.clone()));
+            usage.escaping.extend(body.globals.iter().map(|global| Base::Global(global.data.symbol.clone())));
+            usage.escaping.extend((0..body.parameters.len()).map(Base::Parameter));
         }
         if body.broken {
             usage.taken.extend(body.prototypes.iter().map(|prototype| prototype.name.clone()));
@@ -99,7 +100,15 @@ impl Usage {
         usage
     }
 
-    fn call(&mut self, body: &Body, callee: Callee, arguments: &[Operand], passed: impl Iterator<Item = Symbol>) {
+    fn call(
+        &mut self,
+        body: &Body,
+        callee: Callee,
+        arguments: &[Operand],
+        addresses: &Addresses,
+        bases: &dyn Fn(Operand) -> Bases,
+    ) {
+        let passed = arguments.iter().flat_map(|&argument| bases(argument));
         let Callee::Direct(id) = callee else {
             self.calls_indirectly = true;
             return self.escaping.extend(passed);
@@ -111,18 +120,25 @@ impl Usage {
         self.uses_stream |= model.is_some_and(Model::uses_stream);
         self.customises_stream |= customises_stream(name, arguments);
         if model.is_some_and(Model::keeps_nothing) {
-            self.lent.extend(passed.map(|global| (name.clone(), global)));
-        } else {
-            self.escaping.extend(passed);
+            return self.lent.extend(passed.map(|base| (name.clone(), base)));
+        }
+        for (position, &argument) in arguments.iter().enumerate() {
+            match addresses.of(argument) {
+                Some(address) => self.passed.push((self.calls.len() - 1, position, address)),
+                None => self.escaping.extend(bases(argument)),
+            }
         }
     }
 }
 
-/// The globals that each variable may point into.
-fn pointing(body: &Body) -> IndexVec<VariableId, SmallVec<[GlobalId; 2]>> {
+type Bases = SmallVec<[Base; 1]>;
+
+/// What each variable may point into.
+fn pointing(body: &Body) -> IndexVec<VariableId, Bases> {
     let mut flows: IndexVec<VariableId, SmallVec<[VariableId; 2]>> =
         IndexVec::filled(SmallVec::new(), body.variables.len());
-    let mut work: Vec<(VariableId, GlobalId)> = Vec::new();
+    let pointers = body.parameters.iter().enumerate().filter(|(_, one)| body.variables[**one].ty == Type::Pointer);
+    let mut work: Vec<(VariableId, Base)> = pointers.map(|(position, &one)| (one, Base::Parameter(position))).collect();
     for kind in body.blocks.iter().flat_map(|block| &block.statements).map(|statement| &statement.kind) {
         let Some(target) = kind.target().filter(|&target| body.variables[target].ty == Type::Pointer) else { continue };
         let sources = match kind {
@@ -135,17 +151,17 @@ fn pointing(body: &Body) -> IndexVec<VariableId, SmallVec<[GlobalId; 2]>> {
         };
         for source in sources {
             match *source {
-                Operand::Global(global) => work.push((target, global)),
+                Operand::Global(id) => work.push((target, Base::Global(body.globals[id].data.symbol.clone()))),
                 Operand::Variable(variable) => flows[variable].push(target),
                 _ => {}
             }
         }
     }
-    let mut pointing = IndexVec::filled(SmallVec::new(), body.variables.len());
-    while let Some((variable, global)) = work.pop() {
-        if !pointing[variable].contains(&global) {
-            pointing[variable].push(global);
-            work.extend(flows[variable].iter().map(|&next| (next, global)));
+    let mut pointing = IndexVec::filled(Bases::new(), body.variables.len());
+    while let Some((variable, base)) = work.pop() {
+        if !pointing[variable].contains(&base) {
+            work.extend(flows[variable].iter().map(|&next| (next, base.clone())));
+            pointing[variable].push(base);
         }
     }
     pointing

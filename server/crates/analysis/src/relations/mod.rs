@@ -28,7 +28,7 @@ mod twins;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
-use boundwise_domains::Constraint;
+use boundwise_domains::{Constraint, Relational};
 
 pub use self::deep::{Deep, Goal, Settled};
 pub use self::packs::{Packs, solve_packs};
@@ -48,6 +48,12 @@ pub struct Request {
 
 /// Constraints in which `Var(n)` stands for a request's value number `n`.
 pub type Related = Vec<Constraint>;
+
+pub fn state_of<D: Relational>(constraints: &[Constraint]) -> D {
+    let mut state = D::top();
+    constraints.iter().for_each(|constraint| state.assume(constraint));
+    state
+}
 
 /// The solutions of systems, by their hash.
 #[derive(Default)]

@@ -141,15 +141,17 @@ impl Known<'_> {
         }
     }
 
+    fn is_hidden(&self, range: Scalar) -> bool {
+        self.hides_narrow_types && range.high() > 1 && is_narrow_type(range.interval())
+    }
+
     /// The bounds of each focus that its type does not already give.
     fn bounds(&self) -> Vec<Constraint> {
         let mut bounds = Vec::new();
         for (subject, variable) in self.subjects.iter().zip((0..).map(Var)).filter(|(subject, _)| subject.is_focus) {
             let (form, range) = (Linear::variable(variable), subject.range);
             let (of_type, stride) = match subject.kind {
-                Kind::Integer(_) if range.high() > 1 && is_narrow_type(range.interval()) && self.hides_narrow_types => {
-                    continue;
-                }
+                Kind::Integer(_) if self.is_hidden(range) => continue,
                 Kind::Integer(ty) => (limits(ty, self.machine), 1),
                 Kind::Offset(_, Some(_), stride) => (Interval::TOP, stride),
                 _ => continue,
@@ -181,7 +183,7 @@ impl Known<'_> {
         // What the reader takes for granted: the limits of types, and the ranges of what does not change.
         let granted = self.subjects.iter().zip((0..).map(Var)).flat_map(|(subject, variable)| {
             let range = match subject.kind {
-                Kind::Integer(_) if !subject.is_focus => subject.range.interval(),
+                Kind::Integer(_) if !subject.is_focus || self.is_hidden(subject.range) => subject.range.interval(),
                 Kind::Integer(ty) if subject.range.low() != 0 => limits(ty, self.machine),
                 Kind::Integer(ty) => Interval::at_most(limits(ty, self.machine).high),
                 _ => Interval::TOP,

@@ -4,11 +4,10 @@
 use boundwise_domains::{Linear, Polyhedron, Relational, Var};
 
 use super::loops::{Bound, Distance};
-use super::regions::polyhedron;
 use crate::flow::Block;
 use crate::function::Solved;
 use crate::graph::Value;
-use crate::relations::{Deep, Request, Rung, Setting};
+use crate::relations::{Deep, Request, Rung, Setting, state_of};
 use crate::tuning;
 
 /// The body runs only while the gap `to − from + extra` is positive. Both are phis of the head.
@@ -29,7 +28,7 @@ pub fn bound(solved: &Solved, head: Block, gap: Distance, setting: Setting) -> O
     let mut deep = Deep::new(graph, ranges, &requests, tuning::RELATE_WORK, setting);
     let (mut widest, mut stride, mut halves) = (0, i128::MAX, true);
     for (number, request) in requests.iter().enumerate() {
-        for state in deep.relate(number, Rung::Polyhedra)?.1.iter().map(polyhedron::<Polyhedron>) {
+        for state in deep.relate(number, Rung::Polyhedra)?.1.iter().map(|state| state_of::<Polyhedron>(state)) {
             if request.at.block < head {
                 widest = widest.max(state.range(&next).high);
             } else {

@@ -1,7 +1,7 @@
 //! What the editor shows under the pointer: a value's range, its bits and relations, and where its bounds come from.
 
 use boundwise_domains::{Constraint, Linear, Scalar, Var};
-use boundwise_ir::{Comparison, Span, Type};
+use boundwise_ir::{BinaryOp, Comparison, Span, Type};
 
 use super::evidence::{Tracer, affine};
 use super::facts::{Kind, Known};
@@ -80,14 +80,9 @@ fn hover(solved: &Solved, shown: &Shown, span: Span, at: Point, cursor: &Cursor)
     }
     hover.value = spell::membership(crate::value::Range::Int(scalar));
     hover.range = Some((scalar.low(), scalar.high()));
-    hover.facts = shape(
-        scalar,
-        matches!(
-            solved.graph.op(shown.value),
-            Op::Binary(boundwise_ir::BinaryOp::And | boundwise_ir::BinaryOp::Or, ..)
-        ),
-    );
-    let tracer = Tracer { graph: &solved.graph, ranges: &solved.ranges };
+    let op = if let Op::Binary(op, ..) = solved.graph.op(shown.value) { Some(*op) } else { None };
+    hover.facts = shape(scalar, op);
+    let tracer = Tracer::new(solved);
     for (is_upper, bound, limit) in [(false, scalar.low(), of_type.low), (true, scalar.high(), of_type.high)] {
         if bound != limit && !is_type_limit(bound) {
             let notes = tracer
@@ -120,7 +115,7 @@ fn target(pointer: &ShownPointer, cursor: &Cursor) -> Option<Fact> {
 }
 
 /// What the interval does not say.
-fn shape(scalar: Scalar, is_mask: bool) -> Vec<Fact> {
+fn shape(scalar: Scalar, op: Option<BinaryOp>) -> Vec<Fact> {
     if scalar.as_constant().is_some() || scalar.is_bottom() {
         return Vec::new();
     }
@@ -140,7 +135,12 @@ fn shape(scalar: Scalar, is_mask: bool) -> Vec<Fact> {
     }
     let (zeros, ones) = scalar.known_bits();
     let plain = Scalar::from_interval(scalar.interval()).with_congruence(modulus, residue).known_bits();
-    if scalar.low() >= 0 && scalar.high() <= u64::MAX.into() && (is_mask || plain != (zeros, ones)) {
+    let is_mask = match op {
+        Some(BinaryOp::And | BinaryOp::Or) => true,
+        Some(BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply) => false,
+        _ => plain != (zeros, ones),
+    };
+    if is_mask && scalar.low() >= 0 && scalar.high() <= u64::MAX.into() {
         let always = if ones == 0 { String::new() } else { format!(", and {ones:#x} always are") };
         facts.push(remark(format!("only the bits {:#x} may be set{always}", !zeros), "known bits"));
     }
@@ -191,7 +191,7 @@ fn relate(solved: &Solved, snapshot: &Snapshot, hover: &mut Hover, cursor: &Curs
     hover.picture = Some(Picture { x: name(own), y: name(other), region, failing: failing(other) });
 }
 
-/// If the use is in a claim that fails on one comparison of the two, the half-plane where it does.
+/// If the use is in a claim that fails on one comparison of the two, the half-planes where it does.
 fn failing_region(solved: &Solved, snapshot: &Snapshot, other: Var, cursor: &Cursor) -> Vec<[i128; 3]> {
     let graph = &solved.graph;
     let fails = |instruction: &Instruction| matches!(*instruction, Instruction::Probe(id) if matches!(graph.probes[id].0, Probe::Fail(claim) if solved.body.claims[claim].span.contains(snapshot.span)));
@@ -200,27 +200,28 @@ fn failing_region(solved: &Solved, snapshot: &Snapshot, other: Var, cursor: &Cur
             .chain(graph.flow.successors[block].iter().copied().filter(|_| graph.flow.successors[block].len() == 1))
             .any(|block| graph.blocks[block].instructions.iter().any(fails))
     };
-    let plane = graph.flow.successors[snapshot.at.block]
+    let planes = graph.flow.successors[snapshot.at.block]
         .iter()
         .filter(|&&block| solved.ranges.is_left(block) && leads_to_failure(block))
         .find_map(|&block| {
             let Some(Instruction::Assume(condition, _)) = graph.blocks[block].instructions.first() else { return None };
-            let (sign, gap) = match condition.op {
-                Comparison::Less => (1, 1),
-                Comparison::LessOrEqual => (1, 0),
-                Comparison::Greater => (-1, 1),
-                Comparison::GreaterOrEqual => (-1, 0),
-                _ => return None,
+            let sides: &[(i128, i128)] = match condition.op {
+                Comparison::Less => &[(1, 1)],
+                Comparison::LessOrEqual => &[(1, 0)],
+                Comparison::Greater => &[(-1, 1)],
+                Comparison::GreaterOrEqual => &[(-1, 0)],
+                Comparison::NotEqual => &[(1, 1), (-1, 1)],
+                Comparison::Equal => return None,
             };
-            let mut plane = [0, 0, -gap];
-            for (side, sign) in [(condition.left, sign), (condition.right, -sign)] {
+            let mut plane = [0; 3];
+            for (side, sign) in [(condition.left, 1), (condition.right, -1)] {
                 let form = affine(graph, cursor, side);
                 let axes = [0, other.0 as usize].map(|slot| affine(graph, cursor, snapshot.subjects[slot].value));
                 let axis = axes.iter().position(|axis| axis.base == form.base && axis.scale == 1)?;
                 plane[axis] += sign * form.scale;
                 plane[2] -= sign * (form.shift - form.scale * axes[axis].shift);
             }
-            Some(plane)
+            Some(sides.iter().map(|&(sign, gap)| [sign * plane[0], sign * plane[1], sign * plane[2] - gap]).collect())
         });
-    plane.into_iter().collect()
+    planes.unwrap_or_default()
 }

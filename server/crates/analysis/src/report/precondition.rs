@@ -5,14 +5,14 @@
 
 use boundwise_domains::{Constraint, Linear, Polyhedron, Relational, Var};
 
-use super::regions::{Regions, polyhedron};
+use super::regions::Regions;
 use super::spell::{self, Style};
 use super::verdicts::Judge;
 use crate::Verdict;
 use crate::context::Slot;
 use crate::expand::Purpose;
 use crate::function::Solved;
-use crate::relations::{Related, Relation, Setting};
+use crate::relations::{Related, Relation, Setting, state_of};
 use crate::value::is_type_limit;
 
 const MOST_CLAUSES: usize = 3;
@@ -27,8 +27,9 @@ pub fn infer(
     regions: &Regions,
     setting: Setting,
 ) -> Option<(String, Vec<Constraint>)> {
-    let polyhedra =
-        |regions: &[Related]| regions.iter().map(polyhedron).filter(|one: &Polyhedron| !one.is_bottom()).collect();
+    let polyhedra = |regions: &[Related]| {
+        regions.iter().map(|one| state_of(one)).filter(|one: &Polyhedron| !one.is_bottom()).collect()
+    };
     let mut candidates: Vec<Vec<Linear>> = regions
         .failing
         .iter()

@@ -7,7 +7,7 @@ use super::verdicts::{Item, Judge};
 use crate::flow::Block;
 use crate::function::Solved;
 use crate::graph::Value;
-use crate::relations::{Deep, Goal, Related, Relation, Request, Rung, Setting};
+use crate::relations::{Deep, Goal, Related, Relation, Request, Rung, Setting, state_of};
 use crate::tuning;
 
 /// `Var(n)` stands for the parameter that is number `n` in `parameters`.
@@ -21,12 +21,6 @@ pub struct Regions {
 }
 
 const MOST_POINTS: usize = 24;
-
-pub fn polyhedron<D: Relational>(constraints: &Related) -> D {
-    let mut region = D::top();
-    constraints.iter().for_each(|constraint| region.assume(constraint));
-    region
-}
 
 impl Regions {
     pub fn new(solved: &Solved, judge: &Judge, item: &Item, setting: Setting) -> Option<Self> {
@@ -66,7 +60,7 @@ impl Regions {
         let (mut projected, mut passing) = (Vec::new(), Vec::new());
         for (number, (_, fails, op)) in wanted.iter().enumerate() {
             for constraints in deep.relate(number, Rung::Flags)?.1 {
-                let mut region: Polyhedron = polyhedron(&constraints);
+                let mut region: Polyhedron = state_of(&constraints);
                 match op.and_then(|op| Relation::of(op, &difference)) {
                     Some((Relation::AtMost, form)) => region.assume(&Constraint::AtMostZero(form)),
                     Some((Relation::Equal, form)) => region.assume(&Constraint::Zero(form)),
@@ -86,7 +80,7 @@ impl Regions {
         let picks: [fn(Interval) -> i128; 3] =
             [|range| 0.clamp(range.low, range.high), |range| range.high, |range| range.low];
         let points = picks.into_iter().flat_map(|pick| {
-            self.failing.iter().flatten().filter_map(move |constraints| self.point(polyhedron(constraints), pick))
+            self.failing.iter().flatten().filter_map(move |constraints| self.point(state_of(constraints), pick))
         });
         points.take(MOST_POINTS).collect()
     }

@@ -32,7 +32,7 @@ const MOST_CONSTANTS: usize = 24;
 
 /// Finds runs that fail the wanted checks, and a run that fails any check whatever its inputs.
 pub fn search(context: &Context, body: &Body, wanted: &[Target]) -> BTreeMap<Target, Witness> {
-    let code = expand(context, body, Purpose::Verdicts);
+    let code = runnable(context, body);
     let mut search = Search::new(context, body, &code, wanted);
     search.attempt(&vec![0]);
     if wanted.is_empty() || search.drawn == 0 {
@@ -64,7 +64,7 @@ pub fn search_from(
     target: Target,
     points: &[Vec<(usize, i128)>],
 ) -> BTreeMap<Target, Witness> {
-    let (code, wanted) = (expand(context, body, Purpose::Verdicts), [target]);
+    let (code, wanted) = (runnable(context, body), [target]);
     let mut search = Search::new(context, body, &code, &wanted);
     // A float draws no input.
     let drawing = || body.parameter_types().enumerate().filter(|(_, ty)| !matches!(ty, Type::Float(_)));
@@ -76,6 +76,13 @@ pub fn search_from(
     }
     search.descend(target);
     search.found
+}
+
+/// A run makes no free choice, and reads a global only where the code does.
+fn runnable(context: &Context, body: &Body) -> Expanded {
+    let mut context = Context { ties: Vec::new(), ..context.clone() };
+    context.bindings.iter_mut().for_each(|binding| binding.targets.truncate(1));
+    expand(&context, body, Purpose::Verdicts)
 }
 
 /// In order of size.

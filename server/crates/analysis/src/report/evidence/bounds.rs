@@ -51,10 +51,10 @@ enum Guarded {
     },
 }
 
-fn allows(span: Span, subject: &str, is_upper: bool, bound: i128) -> Note {
+fn allows(span: Span, subject: &str, name: &str, is_upper: bool, bound: i128) -> Note {
     note(
         span,
-        format!("{subject} lets it be as {} as {}", if is_upper { "large" } else { "small" }, spell::number(bound)),
+        format!("{subject} lets {name} be as {} as {}", if is_upper { "large" } else { "small" }, spell::number(bound)),
     )
 }
 
@@ -157,12 +157,15 @@ impl Tracer<'_> {
                 if is_upper { scaled.div_euclid(form.scale) } else { -scaled.checked_neg()?.div_euclid(form.scale) };
             let origin = self.graph.values[base].origin;
             let own = match (guard.span, self.graph.op(base)) {
-                (Some(span), _) => Some(allows(span, "this test", is_upper, bound)),
+                (Some(span), _) => {
+                    let name = self.name_in(self.graph.flow.dominator[guard.at.block], base);
+                    Some(allows(span, "this test", &name, is_upper, bound))
+                }
                 // The result of a library function, which its model bounds. That a length may be 0 is no news.
                 (None, Op::Unknown(Cause::Input, None))
                     if bound != 0 && !origin.foreign && self.is_library_name(guard, base) =>
                 {
-                    Some(allows(origin.span, "this call", is_upper, bound))
+                    Some(allows(origin.span, "this call", "it", is_upper, bound))
                 }
                 (None, Op::Unknown(Cause::Call, _)) => return None,
                 (None, _) => None,
@@ -206,7 +209,8 @@ impl Tracer<'_> {
                     (true, false) => Weight::Full,
                 };
                 let bound = if is_upper { most } else { 0 };
-                let notes = Vec::from_iter((!origin.foreign).then(|| allows(origin.span, subject, is_upper, bound)));
+                let notes =
+                    Vec::from_iter((!origin.foreign).then(|| allows(origin.span, subject, "it", is_upper, bound)));
                 Some(Admitted { bound, notes, weight })
             }
             (BinaryOp::Divide, Some(divisor @ 1..)) => {
@@ -239,8 +243,8 @@ impl Tracer<'_> {
             (extreme(&path, input, is_upper) == reached).then_some(())?;
             let mut found = self.admitted(input, is_upper, end, &path, depth).filter(|found| found.bound == reached)?;
             if found.notes.is_empty() {
-                let number = spell::number(reached);
-                let set = self.naming(from, input).map(|span| note(span, format!("here it is set to {number}")));
+                let (name, number) = (self.name_in(from, input), spell::number(reached));
+                let set = self.naming(from, input).map(|span| note(span, format!("here {name} is set to {number}")));
                 let chosen = || {
                     Some(note(
                         self.guard_of_path(from, block)?.span?,

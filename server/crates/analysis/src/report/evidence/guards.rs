@@ -84,6 +84,15 @@ impl Tracer<'_> {
         })
     }
 
+    /// What the block last calls the value, in backticks, or "it".
+    pub(super) fn name_in(self, block: Block, value: Value) -> String {
+        let name = probes(self.graph, block).rev().find_map(|(probe, _)| match probe {
+            Probe::Observe(name, shown, _) if shown.value == value => Some(&self.body.names[*name].text),
+            _ => None,
+        });
+        name.map_or_else(|| "it".into(), |name| format!("`{name}`"))
+    }
+
     /// Where the block last gives the value a name.
     pub(super) fn naming(self, block: Block, value: Value) -> Option<Span> {
         probes(self.graph, block).rev().find_map(|(probe, span)| {

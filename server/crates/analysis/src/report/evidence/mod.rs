@@ -11,7 +11,7 @@ mod guards;
 mod limits;
 mod zero;
 
-use boundwise_ir::{CheckKind, Comparison, Span};
+use boundwise_ir::{Body, CheckKind, Comparison, Span};
 
 pub use self::affine::affine;
 pub use self::zero::ZeroTests;
@@ -29,6 +29,13 @@ const DEPTH: usize = 4;
 pub struct Tracer<'a> {
     pub graph: &'a Graph,
     pub ranges: &'a Ranges,
+    body: &'a Body,
+}
+
+impl<'a> Tracer<'a> {
+    pub fn new(solved: &'a Solved) -> Self {
+        Self { graph: &solved.graph, ranges: &solved.ranges, body: solved.body }
+    }
 }
 
 /// The search for evidence against one check.
@@ -53,7 +60,7 @@ impl<'a> Inquiry<'a> {
         at: Point,
         cursor: &'a Cursor<'a>,
     ) -> Self {
-        let tracer = Tracer { graph: &solved.graph, ranges: &solved.ranges };
+        let tracer = Tracer::new(solved);
         Self { solved, tracer, zero_tests, check, at, cursor }
     }
 

@@ -21,7 +21,7 @@ pub struct ZeroTests(Vec<Guard>);
 
 impl ZeroTests {
     pub fn new(solved: &Solved) -> Self {
-        let tracer = Tracer { graph: &solved.graph, ranges: &solved.ranges };
+        let tracer = Tracer::new(solved);
         let guards = solved.graph.flow.blocks().flat_map(|block| tracer.guards_in(block));
         let mut tests: Vec<Guard> = guards
             .filter(|guard| {
@@ -79,7 +79,7 @@ impl Inquiry<'_> {
 
     /// It is zero on a path that leads here with no further test.
     fn on_one_path(&self, value: Value) -> Option<Note> {
-        let Tracer { graph, ranges } = self.tracer;
+        let Tracer { graph, ranges, .. } = self.tracer;
         self.tracer.open_merges(value, self.at).find_map(|merge| {
             graph.flow.predecessors[merge].iter().enumerate().find_map(|(slot, &from)| {
                 let input = self.tracer.input_of(value, merge, slot);
