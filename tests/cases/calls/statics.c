@@ -164,3 +164,16 @@ void wipe(void) { memset(&reserved, 0, sizeof reserved); }
 void a_fill_breaks_the_tie(void) {
   assert(filled <= reserved); // can-fail
 }
+
+static int front[4], back[4], spare[2];
+
+static void flip(int *from, int *to) {
+  assert(from != to); // holds
+  to[3] = from[3]; // out-of-bounds holds
+}
+
+void buffers_change_roles(int way) {
+  if (way) flip(front, back);
+  else flip(back, front);
+  if (way > 0 && way < 0) flip(spare, front);
+}

@@ -79,3 +79,9 @@ void whole_blocks(int size, int block, int key) {
   if (key * key == 1522756) assert(size / block * block <= size); // can-fail
   if (key * key == 1522756) assert(size / block * block > size - block + 1); // can-fail
 }
+
+void the_sign_of_a_product(short x, short y, int key) {
+  if (x * y < 0) return;
+  assert((x >= 0 && y >= 0) || (x <= 0 && y <= 0)); // holds
+  if (key * key == 1522756) assert((x >= 0) == (y >= 0)); // can-fail
+}

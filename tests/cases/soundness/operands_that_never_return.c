@@ -22,3 +22,11 @@ void a_statement_before_does_count(int count) {
   nonzero(count);
   take(0, 100 / count); // division-by-zero holds
 }
+
+void an_argument_that_aborts_in_place(int count) {
+  take(count ? 1 : (abort(), 0), 100 / count); // division-by-zero can-fail
+}
+
+void within_the_last_argument_it_counts(int count) {
+  take(rand(), count ? 100 / count : (exit(1), 100 / count)); // division-by-zero holds
+}

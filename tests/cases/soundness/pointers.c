@@ -101,3 +101,19 @@ static void set_first(char *block) {
   *block = 1; // null-dereference can-fail
 }
 void a_block_that_is_always_too_large(void) { set_first(malloc(SIZE_MAX)); }
+
+struct linked { char text[16]; int count; char rest[44]; int link; };
+#define OWNER(at) ((struct linked *)((char *)(at) - 64))
+
+// The steps through `hop` use up the rounds of following memory, so `owner` is found to be derived only afterwards.
+void a_fill_from_a_late_root(int *link, unsigned length, int way) {
+  if (length > 20) return;
+  void *first = OWNER(link), *second = &first, *third = &second, *fourth = &third, **hop = &fourth;
+  hop = way & 2 ? *hop : (char *)*hop + 0;
+  hop = way & 4 ? *hop : (char *)*hop + 0;
+  hop = way & 8 ? *hop : (char *)*hop + 0;
+  struct linked *owner = way & 1 ? *hop : OWNER(link - 17);
+  owner->count = 1;
+  __builtin_memset(owner, 0, length);
+  assert(owner->count == 1); // can-fail
+}

@@ -51,3 +51,30 @@ void waiting_with_atomic_load(void) {
   while (atomic_load(&turn) != 2) {}
   assert(answer == 0); // can-fail
 }
+
+static _Thread_local int claimed;
+static int offered;
+
+void offer(void) { if (offered < 100) offered++; }
+void claim(void) { if (claimed < offered) claimed++; }
+void withdraw(void) { claimed = offered = 0; }
+
+void another_thread_resets_only_its_own_copy(void) {
+  assert(claimed <= offered); // can-fail
+}
+
+static _Atomic int published;
+static int used, total;
+
+void grant(void) { if (total < 100) total++; }
+void use(void) { if (used < total) used++; }
+
+void overdraw(void) {
+  used++;
+  published = 1;
+  for (;;) {}
+}
+
+void an_atomic_store_publishes_what_came_before(void) {
+  if (published) assert(used <= total); // can-fail
+}

@@ -127,6 +127,7 @@ impl Analyzer {
             let knowledge = Knowledge {
                 invariants: stores.collect(),
                 ties: ties.into_values().collect(),
+                untied: Default::default(),
                 summaries: summaries.collect(),
             };
             for (context, &index) in contexts.iter_mut().zip(&changed).filter(|(context, _)| context.is_none()) {

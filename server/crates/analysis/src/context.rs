@@ -24,6 +24,8 @@ pub struct Context {
     pub bindings: Vec<Binding>,
     /// Those that concern its globals.
     pub ties: Vec<Arc<Tie>>,
+    /// The search for another was given up at a limit.
+    pub lacks_ties: bool,
 }
 
 /// A parameter that always holds one of these addresses: a global, and an offset in it.

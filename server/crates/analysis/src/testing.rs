@@ -41,5 +41,6 @@ pub fn context_of(source: &str) -> Context {
         entry: Entry::default(),
         bindings: Vec::new(),
         ties: Vec::new(),
+        lacks_ties: false,
     }
 }

@@ -89,11 +89,13 @@ pub const CALLERS_OF_A_SETTER: usize = 2000;
 /// The most globals that a parameter stands for, and the most choices among them that a function is run for one by one.
 pub const TARGETS_OF_A_PARAMETER: usize = 4;
 pub const VARIANTS: usize = 8;
-/// The most ties in a file, cells in a tie, states of its machine, and passes over its writers.
-pub const TIES: usize = 24;
+/// The most ties in a file, cells in a tie, and states of its machine.
+pub const TIES: usize = 16;
 pub const CELLS_TIED: usize = 5;
 pub const STATES_TIED: i128 = 12;
-pub const TIE_ROUNDS: usize = 20;
+/// For one tie, and what each run of a writer is charged besides its relations, by its size.
+pub const TIE_WORK: u64 = 12_000_000;
+pub const WRITER_WORK: Budget = Budget { base: 20_000, each: 500 };
 /// In statements.
 pub const LARGEST_WRITER_OF_A_TIE: usize = 800;
 /// How often a function assumes a tie again after a call.

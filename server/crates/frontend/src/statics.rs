@@ -96,6 +96,7 @@ impl Static {
                 size: self.size(types),
                 read_only: is_constant,
                 may_overlap: self.is_literal || self.attributes.may_overlap,
+                per_thread: self.attributes.is_per_thread,
                 placed: self.attributes.is_placed,
                 volatile: types.volatile_bytes(self.ty),
                 initial: self.initial.clone(),

@@ -126,6 +126,7 @@ pub struct GlobalData {
     pub read_only: bool,
     /// It may share its storage with another global: a literal, or one with an `alias` or `asm` name.
     pub may_overlap: bool,
+    pub per_thread: bool,
     /// An attribute gives it a section or an address, where start-up code may look for it.
     pub placed: bool,
     pub volatile: VolatileBytes,

@@ -24,13 +24,13 @@ impl Builder {
         self.compute(cell.access.ty, Rvalue::Load { address, access: cell.access })
     }
 
-    /// Sets the parameter to one of the targets from `first` on. What the callers say of its room holds of that one.
-    fn bind(&mut self, context: &Context, body: &Body, binding: &Binding, first: usize) {
-        let (global, offset) = &binding.targets[first];
-        let other = (first + 1 < binding.targets.len()).then(|| self.choose());
+    /// Sets the parameter to one of the targets. What the callers say of its room holds of that one.
+    fn bind(&mut self, context: &Context, body: &Body, position: usize, targets: &[&(Arc<Global>, i128)]) {
+        let Some(((global, offset), others)) = targets.split_first() else { return };
+        let other = (!others.is_empty()).then(|| self.choose());
         let address = self.address_within(global, *offset);
-        self.push(StatementKind::Assign(body.parameters[binding.position], address));
-        let room = Slot::Room(binding.position);
+        self.push(StatementKind::Assign(body.parameters[position], address));
+        let room = Slot::Room(position);
         for relation in context.entry.relations.iter().filter(|one| one.form().coefficient(room.var()) != 0) {
             self.assume_constraint(relation, &|slot| match slot {
                 Slot::Argument(index) => body.parameters.get(index).copied().map(Operand::Variable),
@@ -38,7 +38,7 @@ impl Builder {
             });
         }
         if let Some(other) = other {
-            self.otherwise(other, |builder| builder.bind(context, body, binding, first + 1));
+            self.otherwise(other, |builder| builder.bind(context, body, position, others));
         }
     }
 
@@ -52,7 +52,20 @@ impl Expander<'_> {
     pub(super) fn enter(&mut self, body: &Body) {
         let Some(context) = self.context else { return };
         self.builder.quietly(|builder| {
-            context.bindings.iter().for_each(|binding| builder.bind(context, body, binding, 0));
+            for Binding { position, targets } in &context.bindings {
+                // A global with less room than every call passes comes from a call that is never made.
+                let least = context.entry.arguments.get(*position).and_then(|argument| argument.room).unwrap_or(0);
+                let is_passed = |(global, offset): &&(Arc<Global>, i128)| {
+                    global.data.size.is_none_or(|size| i128::from(size) - offset >= least)
+                };
+                let passed: Vec<_> = targets.iter().filter(is_passed).collect();
+                builder.bind(
+                    context,
+                    body,
+                    *position,
+                    &if passed.is_empty() { targets.iter().collect() } else { passed },
+                );
+            }
             context.ties.iter().filter(|_| !context.entry.at_start).for_each(|tie| builder.assume_tie(tie));
         });
     }

@@ -203,8 +203,9 @@ impl Lowering<'_> {
                 let inputs = inputs.iter().map(|&input| self.value(input)).collect();
                 self.out.fresh(Op::Any(inputs), if ty == Type::Pointer { Type::Math } else { ty })
             }
-            Def::Unless { kept, to, bytes, offset } => {
-                let (start, bytes, kept) = (self.offset(to), self.value(bytes), self.value(kept));
+            Def::Unless { kept, to, bytes, root, offset } => {
+                let (to, root, bytes, kept) = (self.offset(to), self.offset(root), self.value(bytes), self.value(kept));
+                let start = self.out.exact(BinaryOp::Subtract, to, root);
                 let end = self.out.exact(BinaryOp::Add, start, bytes);
                 let excess = self.out.with(BinaryOp::Subtract, end, offset);
                 self.out.fresh(Op::Unless(excess, kept), ty)

@@ -1,4 +1,4 @@
-//! Chooses the integers in private globals that are worth tying to each other. Any choice is sound.
+//! Chooses the integers in private globals that are worth tying to each other.
 
 use std::collections::BTreeSet;
 
@@ -76,7 +76,9 @@ impl Survey {
                     let (symbol, offset) = targets.into_iter().next()?;
                     let is_written = outline.private.get(&*symbol).is_some_and(|writers| !writers.is_empty());
                     (is_written && matches!(access.ty, Type::Int(_)) && !access.volatile).then_some(())?;
-                    let index = self.index(Cell { global: outline.globals[&*symbol].clone(), offset, access })?;
+                    // A tie is restored only for the copy of the thread that writes it.
+                    let global = Some(outline.globals[&*symbol].clone()).filter(|global| !global.data.per_thread)?;
+                    let index = self.index(Cell { global, offset, access })?;
                     seen.insert(index);
                     Some(index)
                 };

@@ -1,6 +1,6 @@
 //! Gives each function its context, and runs the functions in order.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -27,6 +27,8 @@ pub struct Schedule<'a> {
 pub struct Knowledge {
     pub invariants: Invariants,
     pub ties: Vec<Arc<Tie>>,
+    /// The globals whose ties were given up at a limit.
+    pub untied: BTreeSet<Symbol>,
     /// For each function, or empty.
     pub summaries: Vec<Option<Arc<Summary>>>,
 }
@@ -124,6 +126,7 @@ impl<'a> Schedule<'a> {
         };
         let callees = callees.into_iter().map(describe).collect();
         Context {
+            lacks_ties: globals.keys().any(|symbol| knowledge.untied.contains(symbol)),
             function: Shared(module.functions[index].clone()),
             machine: module.machine,
             domains: self.options.domains,
@@ -171,7 +174,7 @@ impl<'a> Schedule<'a> {
         let done = AtomicUsize::new(0);
         let advance = || progress(done.fetch_add(1, Ordering::Relaxed) + 1, 2 * nodes.len());
         let mut knowledge =
-            Knowledge { invariants: self.invariants()?, ties: Vec::new(), summaries: vec![None; nodes.len()] };
+            Knowledge { invariants: self.invariants()?, summaries: vec![None; nodes.len()], ..Knowledge::default() };
         self.ties(&mut knowledge)?;
         for level in &self.outline.levels {
             let summaries =

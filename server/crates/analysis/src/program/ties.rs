@@ -19,8 +19,8 @@ use crate::memory::Table;
 use crate::relations::{Deep, Related, Request, Rung, Setting, state_of};
 use crate::{Cancelled, Domains, tuning};
 
-/// The states that a function leaves the cells of its one tie in. `None` if they were not found.
-pub type Released = Option<Arc<[Related]>>;
+/// The states that a function leaves the cells of its one tie in, and the work that finding them took.
+pub type Released = Option<(Arc<[Related]>, u64)>;
 
 /// A tie while it is being widened.
 struct Candidate {
@@ -42,7 +42,8 @@ pub fn released(solved: &Solved, setting: Setting) -> Released {
     let requests: Vec<Request> = reached.filter_map(request).collect();
     let mut deep = Deep::new(&solved.graph, &solved.ranges, &requests, tuning::RELATE_WORK, setting);
     let states = (0..requests.len()).map(|number| Some(deep.relate(number, Rung::Affine)?.1));
-    Some(states.collect::<Option<Vec<_>>>()?.concat().into())
+    let states = states.collect::<Option<Vec<_>>>()?.concat();
+    Some((states.into(), tuning::RELATE_WORK - deep.budget + tuning::WRITER_WORK.for_size(solved.graph.size())))
 }
 
 impl Schedule<'_> {
@@ -51,21 +52,19 @@ impl Schedule<'_> {
             return Ok(());
         }
         let candidates = groups(&self.outline).into_iter().filter_map(|group| self.candidate(group, knowledge));
-        let mut candidates: Vec<Candidate> = candidates.take(tuning::TIES).collect();
-        for round in 0.. {
-            knowledge.ties = candidates.iter().map(|candidate| Arc::new(candidate.tie())).collect();
-            let found = self.released(knowledge)?;
-            let (mut found, mut is_stable) = (found.into_iter(), true);
-            candidates.retain_mut(|candidate| {
-                let has_grown = found.next().flatten().map(|states| candidate.take_in(&states));
-                is_stable &= has_grown == Some(false);
-                has_grown.is_some_and(|has_grown| !has_grown || round < tuning::TIE_ROUNDS)
-            });
-            if is_stable {
-                break;
+        let candidates: Vec<Candidate> = candidates.collect();
+        let settle = |(number, mut candidate): (usize, Candidate)| {
+            let is_settled = number < tuning::TIES && self.settle(&mut candidate, knowledge)?;
+            Ok((is_settled, candidate.tie()))
+        };
+        let found: Vec<(bool, Tie)> = candidates.into_par_iter().enumerate().map(settle).collect::<Result<_, _>>()?;
+        for (is_settled, tie) in found {
+            if !is_settled {
+                knowledge.untied.extend(tie.cells.iter().map(|cell| cell.global.data.symbol.clone()));
+            } else if says_something(&tie) {
+                knowledge.ties.push(Arc::new(tie));
             }
         }
-        knowledge.ties.retain(|tie| says_something(tie));
         Ok(())
     }
 
@@ -99,21 +98,27 @@ impl Schedule<'_> {
         Some(candidate)
     }
 
-    /// For each tie, the states that all its writers leave it in.
-    fn released(&self, knowledge: &Knowledge) -> Result<Vec<Option<Vec<Related>>>, Cancelled> {
-        let run = |tie: &Arc<Tie>| {
-            let mut all = Vec::new();
-            for writer in self.writers(&tie.cells) {
-                let mut context = self.context(writer, knowledge, Entry::default(), false);
-                context.ties = vec![tie.clone()];
-                for context in context.variants() {
-                    let Some(states) = self.runs.released(&context, self.cancel)? else { return Ok(None) };
-                    all.extend_from_slice(&states);
-                }
+    /// Widens a tie until all its writers restore it. Says whether that took less than its budget.
+    fn settle(&self, candidate: &mut Candidate, known: &Knowledge) -> Result<bool, Cancelled> {
+        let writers = self.writers(&candidate.cells);
+        let mut knowledge = Knowledge { invariants: known.invariants.clone(), ..Knowledge::default() };
+        let (mut work, mut unchanged) = (0, 0);
+        for &writer in writers.iter().cycle() {
+            knowledge.ties = vec![Arc::new(candidate.tie())];
+            if unchanged == writers.len() {
+                break;
             }
-            Ok(Some(all))
-        };
-        knowledge.ties.par_iter().map(run).collect()
+            unchanged += 1;
+            for context in self.context(writer, &knowledge, Entry::default(), false).variants() {
+                let Some((states, spent)) = self.runs.released(&context, self.cancel)? else { return Ok(false) };
+                work += spent;
+                if work > tuning::TIE_WORK {
+                    return Ok(false);
+                }
+                unchanged = if candidate.take_in(&states) { 0 } else { unchanged };
+            }
+        }
+        Ok(true)
     }
 }
 

@@ -22,6 +22,7 @@ pub struct Transfer {
 
 /// A mask that clears no more than this is taken as rounding down.
 const SMALL: i128 = 1 << 16;
+const SIGNS: [Interval; 2] = [Interval { low: i128::MIN, high: -1 }, Interval { low: 0, high: i128::MAX }];
 
 pub fn at_most<D: Relational>(state: &mut D, left: Option<Linear>, right: Option<Linear>) {
     if let Some(form) = left.zip(right).and_then(|(left, right)| left.minus(&right)) {
@@ -239,7 +240,17 @@ impl Transfer {
             (BinaryOp::Subtract, ..) => equate(&mut state, &result, left.minus(right)),
             (BinaryOp::Multiply, _, Some(factor)) => equate(&mut state, &result, left.times(factor)),
             (BinaryOp::Multiply, Some(factor), _) => equate(&mut state, &result, right.times(factor)),
-            (BinaryOp::Multiply, ..) => product(&mut state, &result, [left, right]),
+            (BinaryOp::Multiply, ..) => {
+                let is_mixed = |range: Scalar| self.is_deep && range.low() < 0 && range.high() > 0;
+                let mut cases: Cases<D> = smallvec![state];
+                if is_mixed(first) && is_mixed(second) {
+                    let halves =
+                        |cases: Cases<D>, factor| cases.iter().flat_map(|case| split(case, factor, SIGNS)).collect();
+                    cases = [left, right].into_iter().fold(cases, halves);
+                }
+                cases.iter_mut().for_each(|case| product(case, &result, [left, right]));
+                return cases;
+            }
             (BinaryOp::ShiftLeft, ..) if power.is_some() => {
                 equate(&mut state, &result, power.and_then(|power| left.times(power)))
             }
@@ -256,9 +267,8 @@ impl Transfer {
             (BinaryOp::Divide | BinaryOp::Remainder, _, Some(divisor))
                 if divisor != 0 && divisor.unsigned_abs() < 1 << 64 =>
             {
-                let signs = [Interval::at_most(-1), Interval::at_least(0)];
                 let is_mixed = self.is_deep && first.low() < 0 && first.high() > 0;
-                let cases = if is_mixed { split(&state, left, signs) } else { smallvec![state] };
+                let cases = if is_mixed { split(&state, left, SIGNS) } else { smallvec![state] };
                 return cases.into_iter().flat_map(|case| self.divide(case, &result, op, left, divisor)).collect();
             }
             (BinaryOp::Divide, ..) if second.low() >= 1 => {

@@ -13,7 +13,7 @@ use crate::function::Solved;
 use crate::graph::Subject;
 use crate::relations::{Deep, Goal, Rung, Setting, Settled};
 use crate::witness;
-use crate::{Verdict, tuning};
+use crate::{Limit, Verdict, tuning};
 
 impl Item {
     /// The user would see it.
@@ -62,6 +62,9 @@ impl Judge {
             self.refute(witness::search(solved.context, solved.body, &wanted));
         }
         self.prove(solved, setting, None);
+        for detail in self.items.iter_mut().filter_map(|item| item.check.detail.as_mut()) {
+            detail.limit = detail.limit.or(solved.context.lacks_ties.then_some(Limit::Work));
+        }
         if solved.graph.size() <= tuning::LARGEST_WITH_PRECONDITIONS && !solved.body.broken {
             let wanting = (0..self.items.len())
                 .filter(|&index| self.items[index].is_shown() && self.items[index].check.verdict == Verdict::Unproved);

@@ -92,11 +92,12 @@ pub enum Def {
         address: Term,
         access: Access,
     },
-    /// `kept`, unless a write of so many bytes goes on past an offset from its pointer's root. Then any value.
+    /// `kept`, unless a write of so many bytes goes on past an offset from `root`. Then any value.
     Unless {
         kept: Term,
         to: Term,
         bytes: Term,
+        root: Term,
         offset: i128,
     },
     /// The result of the call just before.
@@ -226,7 +227,7 @@ impl Def {
             | Self::Convert { value, .. }
             | Self::Allocate { bytes: value, .. }
             | Self::Count { value, .. } => SmallVec::from_slice(&[value]),
-            Self::Unless { kept, to, bytes, .. } => SmallVec::from_slice(&[kept, to, bytes]),
+            Self::Unless { kept, to, bytes, root, .. } => SmallVec::from_slice(&[kept, to, bytes, root]),
             Self::Binary { left, right, .. }
             | Self::Compare { left, right, .. }
             | Self::Difference { left, right, .. }

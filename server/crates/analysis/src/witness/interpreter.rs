@@ -299,7 +299,12 @@ impl Machine<'_> {
         let prototype = &self.code.tables.prototypes[id];
         let is_reserved =
             prototype.name.starts_with("__builtin") || is_library_name(&prototype.name) || prototype.returns_twice;
-        if is_reserved || self.context.callees.contains_key(&prototype.name) {
+        // What a `const` or `pure` function returns is no free choice a second time.
+        let is_repeated = |drawn: &(Source, i128)| matches!(&drawn.0, Source::Call(name) if **name == *prototype.name);
+        if (prototype.writes_nothing && self.drawn.iter().any(is_repeated))
+            || is_reserved
+            || self.context.callees.contains_key(&prototype.name)
+        {
             return Err(Stop::Done);
         }
         for &argument in arguments {
@@ -507,6 +512,13 @@ impl Machine<'_> {
                 Source::Call(callee) => counterexample.inputs.push(format!("{callee}() returns {value}")),
                 Source::Pointer => has_pointers = true,
             }
+        }
+        for binding in &self.context.bindings {
+            let parameter = text(self.body.variables[self.body.parameters[binding.position]].name);
+            let names: Vec<&str> = binding.targets.iter().map(|target| &*target.0.data.name).collect();
+            let parameter = parameter.as_deref().unwrap_or("an argument");
+            counterexample.inputs.push(format!("{parameter} points into {}", names.join(" or ")));
+            counterexample.always = false;
         }
         counterexample.inputs.dedup();
         if counterexample.inputs.len() > INPUTS_SHOWN {

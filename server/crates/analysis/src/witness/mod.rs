@@ -78,11 +78,9 @@ pub fn search_from(
     search.found
 }
 
-/// A run makes no free choice, and reads a global only where the code does.
+/// A run reads a global only where the code does.
 fn runnable(context: &Context, body: &Body) -> Expanded {
-    let mut context = Context { ties: Vec::new(), ..context.clone() };
-    context.bindings.iter_mut().for_each(|binding| binding.targets.truncate(1));
-    expand(&context, body, Purpose::Verdicts)
+    expand(&Context { ties: Vec::new(), ..context.clone() }, body, Purpose::Verdicts)
 }
 
 /// In order of size.

@@ -30,6 +30,7 @@ pub struct Attributes {
     /// Start-up code may leave it as it finds it, if it has no initialiser.
     pub is_placed: bool,
     pub may_overlap: bool,
+    pub is_per_thread: bool,
     /// An unknown word stood among the specifiers. It may be a macro for `volatile`.
     pub has_stray: bool,
 }
@@ -54,6 +55,7 @@ impl Attributes {
         self.is_exposed |= other.is_exposed;
         self.is_placed |= other.is_placed;
         self.may_overlap |= other.may_overlap;
+        self.is_per_thread |= other.is_per_thread;
     }
 }
 

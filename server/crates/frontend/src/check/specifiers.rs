@@ -79,6 +79,7 @@ impl Checker<'_> {
                     "typedef" => result.storage = Storage::Typedef,
                     "extern" => result.storage = Storage::Extern,
                     "static" => result.storage = Storage::Static,
+                    "_Thread_local" => result.attributes.is_per_thread = true,
                     "auto" => is_auto = true,
                     "constexpr" => (result.is_constexpr, qualifiers.is_const) = (true, true),
                     "_Noreturn" => result.attributes.never_returns = true,

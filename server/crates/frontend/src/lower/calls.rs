@@ -39,7 +39,7 @@ impl<'a> Lowerer<'a, '_> {
         self.emit(StatementKind::Call { result, callee, arguments }, span);
         let value = result.map(Operand::Variable).or(aggregate);
         if matches!(callee, Callee::Direct(prototype) if self.body.prototypes[prototype].no_return) {
-            self.leave(Terminator::Unreachable);
+            self.stop();
         } else if let Some(contract) = call.contract {
             self.after_call(contract, value, span);
         }

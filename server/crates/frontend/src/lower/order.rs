@@ -3,7 +3,7 @@
 //! What calls do to memory is the analysis's to work out, from an [`Unordered`]. A variable that one operand assigns
 //! and another uses is settled here: the operands and the variable become unknown.
 
-use boundwise_ir::{Operand, Rvalue, Span, StatementKind, Unordered, VariableId};
+use boundwise_ir::{BlockId, Operand, Rvalue, Span, StatementKind, Terminator, Unordered, VariableId};
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
@@ -27,6 +27,8 @@ pub struct Order {
     bounds: Vec<Tally>,
     /// Each use of a named variable within an open group, and whether it was a write.
     touched: Vec<(VariableId, bool)>,
+    /// Each call within an open group that cannot return: its step, its block, and the block after it.
+    stops: Vec<(u32, BlockId, BlockId)>,
 }
 
 /// A group of operands that is being lowered.
@@ -85,6 +87,15 @@ impl<'a> Lowerer<'a, '_> {
         self.order.bounds.push(Tally { step: self.step, touched: self.order.touched.len(), ..self.order.now });
     }
 
+    /// After a call that cannot return.
+    pub(super) fn stop(&mut self) {
+        let block = self.current;
+        self.leave(Terminator::Unreachable);
+        if !self.order.bounds.is_empty() {
+            self.order.stops.push((self.step - 1, block, self.current));
+        }
+    }
+
     /// Ends the last operand. `results` are what the operands gave.
     pub(super) fn close_group<'r>(
         &mut self,
@@ -97,14 +108,26 @@ impl<'a> Lowerer<'a, '_> {
         let (first, last) = (bounds[0], bounds[bounds.len() - 1]);
         let accessing = || bounds.windows(2).filter(|pair| pair[0].accesses != pair[1].accesses);
         if first.calls != last.calls && accessing().count() > 1 {
-            self.body
-                .unordered
-                .push(Unordered { operands: accessing().map(|pair| pair[0].step..pair[1].step).collect() });
+            let operands: Vec<_> = accessing().map(|pair| pair[0].step..pair[1].step).collect();
+            // A later operand may run first, so it has to be reached as if the call had returned.
+            let early = first.step..operands[operands.len() - 1].start;
+            for &(_, block, after) in self
+                .order
+                .stops
+                .iter()
+                .rev()
+                .take_while(|stop| stop.0 >= first.step)
+                .filter(|stop| early.contains(&stop.0))
+            {
+                self.body.blocks[block].terminator = Terminator::Jump(after);
+            }
+            self.body.unordered.push(Unordered { operands });
         }
         let conflicts = if first.assignments == last.assignments { Vec::new() } else { self.order.conflicts(bounds) };
         self.order.bounds.truncate(group.0);
         if self.order.bounds.is_empty() {
             self.order.touched.clear();
+            self.order.stops.clear();
         }
         for result in
             results.into_iter().filter(|result| !conflicts.is_empty() && matches!(result, Operand::Variable(_)))

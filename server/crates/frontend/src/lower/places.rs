@@ -254,12 +254,13 @@ impl<'a> Lowerer<'a, '_> {
         self.resized(value, carrier(ty), term.span)
     }
 
-    /// Reading an atomic object brings the writes of other threads into view, as a call of unknown code does.
-    fn synchronize(&mut self, read: Expression) {
-        if read.ty.qualifiers.is_atomic && self.checks {
+    /// Reading an atomic object brings the writes of other threads into view, and writing one lets them see this thread's.
+    /// A call of unknown code does both.
+    fn synchronize(&mut self, used: Expression) {
+        if used.ty.qualifiers.is_atomic && self.checks {
             self.emit(
                 StatementKind::Call { result: None, callee: ir::Callee::Opaque, arguments: Vec::new() },
-                read.span,
+                used.span,
             );
         }
     }
@@ -277,10 +278,12 @@ impl<'a> Lowerer<'a, '_> {
                 let value = self.resized(value, access.ty, span);
                 self.emit(StatementKind::Store { address, value, access }, span);
                 self.observe(term, value, role);
+                self.synchronize(term);
                 value
             }
             Place::Memory(address) => {
                 self.copy(address, value, term.ty, span);
+                self.synchronize(term);
                 address
             }
         }

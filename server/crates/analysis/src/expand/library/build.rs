@@ -77,6 +77,7 @@ impl Call<'_> {
                 let byte = byte.map(|at| arguments[at]);
                 self.builder.push(StatementKind::Fill { to: arguments[to], byte, bytes: arguments[bytes] });
             }
+            (Exits, _) if self.builder.out.tables.early.contains(&self.builder.origin.race) => {}
             (Exits, _) => {
                 self.builder.finish(Terminator::Unreachable);
                 self.builder.block = self.builder.new_block();
@@ -243,6 +244,7 @@ fn errno(int_bits: u8) -> Arc<Global> {
         size: Some(u64::from(int_bits / 8)),
         read_only: false,
         may_overlap: false,
+        per_thread: true,
         placed: false,
         volatile: Vec::new(),
         initial: None,

@@ -75,7 +75,7 @@ impl Forwarder<'_> {
         self.outcome.put_off |= !self.last;
         self.last.then_some(())?;
         let origin = Origin { race: 0, foreign: true, ..*origin };
-        let spared = self.ssa.add(Def::Unless { kept: Term(0), to, bytes, offset }, access.ty, at.next(), origin);
+        let spared = self.ssa.add(Def::Unless { kept: Term(0), to, bytes, root, offset }, access.ty, at.next(), origin);
         self.pending.push((spared, 0, cell, self.versions.at(at)));
         Some(spared)
     }
