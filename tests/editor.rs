@@ -1,5 +1,7 @@
 //! What the editor shows: hovers, hints, lenses, notes and greyed branches.
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use serde_json::{Value, json};
 
 use crate::support::{Client, Project, TWO_ASSERTS, assert_contains, items, lines_of, position, range};
@@ -136,6 +138,32 @@ void f(struct cell *cell, int n) { CHECK(cell, n); }
 ";
     client.open("a.c", source);
     assert_contains(&client.report("a.c").to_string(), "`(cell->tag & 15) * (n / 2 + 1) == (wide) - kind(n)`");
+}
+
+#[test]
+fn why_names_the_variable_that_each_test_bounds() {
+    let hover = hover_in("if (c < n) p[c] = 0;", "c]");
+    for part in ["lets `c` be as large as 29", "lets `n` be as large as 30"] {
+        assert_contains(&hover, part);
+    }
+    assert!(!hover_in("n = (n + 10) * (n + 10);", "*").contains("0x"), "a product is no mask");
+}
+
+#[test]
+fn the_picture_shades_where_an_equality_fails() {
+    let hover = hover_in("int i = c; if (i <= n) { /*@ assert i == n; */ }", "i ==");
+    let image = hover.split("base64,").nth(1).and_then(|rest| rest.split(')').next()).expect(&hover);
+    assert_contains(&String::from_utf8(STANDARD.decode(image).unwrap()).unwrap(), "assert fails");
+}
+
+#[test]
+fn a_loop_over_a_byte_has_no_bound_that_is_an_accident_of_its_type() {
+    let project = Project::new(&[]);
+    let mut client = Client::start(&project);
+    client.open("a.c", include_str!("../examples/tour.c"));
+    client.report("a.c");
+    let hints = Value::from_iter(client.hints("a.c").into_values()).to_string();
+    assert!(hints.contains("left + sent = size") && !hints.contains("254"), "{hints}");
 }
 
 #[test]
