@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 
 use boundwise_ir::CheckKind;
 use ignore::gitignore::{Gitignore, GitignoreBuilder};
-use toml_edit::{Array, Document, DocumentMut, Item, TableLike};
+use toml_edit::{Array, Item, TableLike};
 
 use crate::files::is_folder;
 use crate::flags::split_command;
-use crate::{FlagProblem, Severity, Target, Text, normalize_path};
+use crate::{FlagProblem, Severity, Target, Text, normalize_path, toml};
 
 const VERSION: i64 = 1;
 
@@ -58,11 +58,11 @@ impl Config {
         let config = Self { path: Some(path.to_owned()), ..Self::default() };
         let folder = path.parent().unwrap_or(path);
         let mut loader = Loader { path, folder, text: Text::new(text), config, problems: Vec::new() };
-        match Document::parse(text) {
+        match toml::parse(text) {
             Ok(document) => loader.load(document.as_table()),
             Err(error) => {
-                let message = format!("this file is not valid TOML, so it is not used: {}", error.message().trim());
-                loader.report(Severity::Error, error.span(), &message);
+                let message = format!("this file is not valid TOML, so it is not used: {}", error.reason);
+                loader.report(Severity::Error, error.place, &message);
             }
         }
         (loader.config, loader.problems)
@@ -80,7 +80,7 @@ impl Config {
     /// The text of a `boundwise.toml` (empty for a new one) with `folder`, relative to it, added to `include`. All else
     /// is kept. `None` if the text is not valid TOML, or its `include` holds no folders.
     pub fn with_include_folder(text: &str, folder: &str) -> Option<String> {
-        let mut document: DocumentMut = text.parse().ok()?;
+        let mut document = toml::parse(text).ok()?.into_mut();
         let item = document.entry("include").or_insert(Array::new().into());
         if let Some(single) = item.as_value_mut().filter(|value| value.is_str()) {
             let mut list = Array::from_iter([single.clone().decorated("", "")]);

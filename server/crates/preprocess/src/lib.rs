@@ -20,6 +20,7 @@ mod spelling;
 mod target;
 mod text;
 mod token;
+mod toml;
 mod unit;
 
 pub use config::Config;

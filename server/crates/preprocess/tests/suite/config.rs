@@ -79,6 +79,15 @@ fn a_broken_or_newer_file_gives_one_message() {
 }
 
 #[test]
+fn a_key_with_a_broken_value_may_be_extended_further_down() {
+    for text in ["a = =\na.b = 1", "a = =\n[a.b]", "t = {a = =, a.b = 1}", &format!("a = {}", "[".repeat(100_000))] {
+        let [broken] = &problems_of(text)[..] else { panic!("{text}") };
+        assert!(broken.starts_with("boundwise.toml:1: this file is not valid TOML"), "{broken}");
+        assert_eq!(Config::with_include_folder(text, "new"), None);
+    }
+}
+
+#[test]
 fn adding_an_include_folder_keeps_the_rest() {
     let added = |text| Config::with_include_folder(text, "new");
     assert_eq!(added("").unwrap(), "include = [\"new\"]\n");
