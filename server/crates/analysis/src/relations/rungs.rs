@@ -59,8 +59,13 @@ impl Rung {
     }
 
     /// The rung whose invariants are shown for a proof by this one. Some find none that hold on every execution.
-    pub fn shown_as(self) -> Self {
-        if matches!(self, Self::Backward | Self::Focus) { Self::Polyhedra } else { self }
+    /// What is left of a product's invariant without the product is a heap of tangents.
+    pub fn shown_as(self) -> Option<Self> {
+        match self {
+            Self::Products => None,
+            Self::Backward | Self::Focus => Some(Self::Polyhedra),
+            _ => Some(self),
+        }
     }
 
     /// The last rungs seldom succeed, and get a part of the work that the others do.

@@ -99,7 +99,7 @@ fn deepen(solved: &Solved, findings: &Findings, requests: &[Request], snapshots:
     let Some(rung) = Rung::LADDER
         .into_iter()
         .rfind(is_used)
-        .map(Rung::shown_as)
+        .and_then(Rung::shown_as)
         .filter(|_| findings.checks.len() <= tuning::MOST_CHECKS_WITH_DEEP_HINTS)
     else {
         return;
