@@ -89,7 +89,6 @@ fn a_hover_gives_no_value_that_its_text_does_not_have() {
         ("memset(p + 1, 0, n);", "memset"),
         ("*p = n++;", "++"),
         ("c += n;", "+="),
-        ("c = flags ? n + 300 : 400;", "?"),
         ("n = 2 * SAME(n + 1);", "*"),
     ];
     for (statement, word) in silent {
@@ -97,6 +96,21 @@ fn a_hover_gives_no_value_that_its_text_does_not_have() {
     }
     assert_contains(&hover_in("ZERO(p + 1, (unsigned)n);", "unsigned"), "(unsigned)n ∈ [0, 30]");
     assert_contains(&hover_in("n = TWICE(n + 1) + 1;", "TWICE"), "\nTWICE(n + 1) ∈ [2, 62]");
+}
+
+#[test]
+fn calls_comparisons_and_choices_have_hovers() {
+    let shown = [
+        ("c = flags ? n + 300 : 400;", "?", "flags ? n + 300 : 400 ∈ [300, 400]"),
+        ("c = n < 0 || n > 40;", "||", "n < 0 || n > 40 = 0"),
+        ("if (!(n <= 30)) return;", "<=", "n <= 30 = 1"),
+        ("if (flags & 6) return;", "&", "flags & 6 ∈ [0, 6]"),
+        ("if (strnlen(p, n)) return;", "strnlen", "strnlen(p, n) ∈ [0, 30]"),
+    ];
+    for (statement, word, expected) in shown {
+        assert_contains(&hover_in(statement, word), expected);
+    }
+    assert!(!hover_in("/*@ assert 0 <= n < 10; */", "< 10").contains("= 1"));
 }
 
 #[test]

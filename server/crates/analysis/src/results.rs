@@ -149,11 +149,23 @@ pub struct Fact {
     pub method: &'static str,
 }
 
+/// What gave the value of a hover. An implicit step has the span of its operand, so the text there may be of another kind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// Also a read or a write.
+    Operation,
+    Call,
+    Comparison,
+    /// `?:`, `&&` or `||`.
+    Choice,
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Hover {
     pub span: Span,
     /// `None` for an expression that is no variable, field or element: the editor shows its text.
     pub name: Option<Arc<str>>,
+    pub source: Source,
     /// Follows the name on the first line: `∈ [0, 10]`, `= 10`, `may be null`.
     pub value: String,
     /// The same bounds as numbers, for an integer.

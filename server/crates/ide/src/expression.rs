@@ -1,5 +1,6 @@
 //! What kind of expression a span is, told from its tokens and their neighbours after macros are expanded.
 
+use boundwise_analysis::Source;
 use boundwise_frontend::Definition;
 use boundwise_ir::Span;
 
@@ -43,17 +44,20 @@ impl Expression {
         }
     }
 
-    /// Whether its value is that of the first operation that stands at its span. What stands at `i++` is `i + 1`; at a
-    /// call, the arithmetic of a library model; and at `?:`, a conversion of its result.
-    pub fn is_operation(&self) -> bool {
+    /// The kind of step that gives its value, of those that stand at its span. There are others: at `i++` stands `i + 1`;
+    /// at a call, the arithmetic of a library model; and at `?:`, a conversion of its result.
+    pub fn source(&self) -> Option<Source> {
         let tokens = bare(&self.own);
-        match (outermost(tokens).map(|at| tokens[at]), tokens) {
-            (Some(operator), _) => !ASSIGNMENTS.contains(&operator) && !["?", ":"].contains(&operator),
-            (None, ["-" | "+" | "~" | "!" | "sizeof", ..]) => true,
-            (None, ["++" | "--", ..] | [.., "++" | "--"]) => false,
-            (None, ["(", .., ")"]) => !is_parenthesized_callee(tokens),
-            (None, _) => tokens.last() != Some(&")"),
-        }
+        Some(match (outermost(tokens).map(|at| tokens[at]), tokens) {
+            (Some(operator), _) if ASSIGNMENTS.contains(&operator) => return None,
+            (Some("?" | ":" | "&&" | "||"), _) => Source::Choice,
+            (Some("==" | "!=" | "<" | "<=" | ">" | ">="), _) | (None, ["!", ..]) => Source::Comparison,
+            (Some(_), _) | (None, ["-" | "+" | "~" | "sizeof", ..]) => Source::Operation,
+            (None, ["++" | "--", ..] | [.., "++" | "--"]) => return None,
+            (None, ["(", .., ")"]) if !is_parenthesized_callee(tokens) => Source::Operation,
+            (None, [.., ")"]) => Source::Call,
+            (None, _) => Source::Operation,
+        })
     }
 
     /// Whether it is the result or an operand of a bitwise operator, or is assigned such a result.
@@ -192,10 +196,10 @@ mod tests {
     fn calls_updates_and_choices_are_no_operations() {
         for source in ["«f ( a + 1 )»", "«( * f ) ( a )»", "«( i ++ )»", "«-- i»", "«c += n»", "«a ? b : c + 1»"]
         {
-            assert!(!marked(source).is_operation(), "{source}");
+            assert_ne!(marked(source).source(), Some(Source::Operation), "{source}");
         }
         for source in ["«f ( a ) + 1»", "«( long ) ( a )»", "«- f ( a )»", "«i ++ * 2»", "«( c += n ) / 2»"] {
-            assert!(marked(source).is_operation(), "{source}");
+            assert_eq!(marked(source).source(), Some(Source::Operation), "{source}");
         }
     }
 }

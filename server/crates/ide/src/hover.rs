@@ -131,7 +131,7 @@ impl Snapshot {
             text.matches('(').count() != text.matches(')').count()
         };
         !is_cut
-            && Expression::new(definition, hover.span).is_operation()
+            && Expression::new(definition, hover.span).source() == Some(hover.source)
             && is_verbatim(definition, with_parentheses_of_macros(definition, hover.span))
     }
 

@@ -1,6 +1,6 @@
 //! The claims about one function, entered in the ledger and sorted by the span that they speak of.
 
-use boundwise_analysis::{Hint, HintKind, Hover, Verdict};
+use boundwise_analysis::{Hint, HintKind, Hover, Source, Verdict};
 use boundwise_frontend::Unit;
 use boundwise_ir::{Body, CheckKind, Role, Rvalue, Span, Statement, StatementKind, Type};
 use rustc_hash::FxHashMap;
@@ -127,7 +127,8 @@ impl<'a> Sites<'a> {
             let properties = values::of_hover(hover, subject, ty).into_iter();
             properties.map(|(text, property)| (enter(hover.span, text, Standing::Claimed), property)).collect()
         };
-        let mut unnamed: Vec<&Hover> = hovers.iter().filter(|hover| hover.name.is_none()).collect();
+        let mut unnamed: Vec<&Hover> =
+            hovers.iter().filter(|hover| hover.name.is_none() && hover.source == Source::Operation).collect();
         unnamed.sort_by_key(|hover| hover.span);
         for hover in hovers.iter().filter(|hover| hover.name.is_some()) {
             match self.observed(hover.span) {

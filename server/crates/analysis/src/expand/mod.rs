@@ -24,7 +24,7 @@ use self::names::Names;
 pub use self::outputs::outputs;
 use crate::cancel::checkpoint;
 use crate::context::{Context, Output, Slot};
-use crate::tuning;
+use crate::{Source, tuning};
 
 /// What a run is for. Each asks for more than the one before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -74,6 +74,8 @@ pub enum Action {
     Arguments(PrototypeId, Vec<Operand>),
     /// Before a return.
     Outputs(Vec<Operand>),
+    /// The value of an expression of the function's own text, for its hover.
+    Gives(Source, Operand),
     /// The values that these names have here.
     Snapshot(Occasion, Vec<(NameId, Operand)>),
 }
@@ -259,6 +261,9 @@ impl<'a> Expander<'a> {
             for statement in &block.statements {
                 self.builder.origin = frame.origin(statement.span, statement.step);
                 self.copy_statement(frame, &statement.kind);
+                if self.purpose == Purpose::Hovers && frame.call.is_none() {
+                    names::gives(frame.body, &statement.kind).into_iter().for_each(|action| self.builder.act(action));
+                }
             }
             self.builder.origin = frame.origin(Span::default(), u32::MAX);
             self.copy_terminator(frame, &block.terminator);

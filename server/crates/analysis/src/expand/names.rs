@@ -6,7 +6,7 @@ use boundwise_ir::{
 
 use super::builder::Builder;
 use super::{Action, Occasion, Purpose};
-use crate::tuning;
+use crate::{Source, tuning};
 
 pub struct Names<'a> {
     body: &'a Body,
@@ -155,4 +155,21 @@ impl<'a> Names<'a> {
             _ => None,
         }
     }
+}
+
+/// The integer that a call, a comparison or a choice gives.
+pub fn gives(body: &Body, statement: &StatementKind) -> Option<Action> {
+    let is_temporary = |variable: VariableId| body.variables[variable].name.is_none();
+    let source = match *statement {
+        StatementKind::Call { .. } => Source::Call,
+        StatementKind::Assign(_, Rvalue::Compare { .. }) => Source::Comparison,
+        StatementKind::Assign(target, Rvalue::Use(Operand::Variable(chosen)))
+            if is_temporary(target) && is_temporary(chosen) =>
+        {
+            Source::Choice
+        }
+        _ => return None,
+    };
+    let target = statement.target().filter(|&target| matches!(body.variables[target].ty, Type::Int(_)))?;
+    Some(Action::Gives(source, Operand::Variable(target)))
 }

@@ -9,6 +9,7 @@ use super::arithmetic::Emitter;
 use super::pointers::{Extent, Knowledge, roots_with_extents};
 use super::prune::prune;
 use super::{Code, Condition, Graph, Instruction, Op, Probe, Subject, Value};
+use crate::Source;
 use crate::cancel::checkpoint;
 use crate::context::{Context, Slot};
 use crate::expand::{Origin, Purpose};
@@ -188,7 +189,7 @@ impl Lowering<'_> {
             && !definition.origin.foreign
             && definition.ty != Type::Pointer
         {
-            self.out.probe(Probe::Expression(value, definition.ty));
+            self.out.probe(Probe::Expression(value, definition.ty, Source::Operation));
         }
         self.out.origin = outer;
         value
@@ -324,6 +325,7 @@ impl Lowering<'_> {
                 occasion,
                 values.iter().map(|&(name, value)| (name, self.shown(value, in_full))).collect(),
             ),
+            Act::Gives(source, term) => Probe::Expression(self.value(term), self.ssa.terms[term].ty, source),
             Act::Outputs(ref outputs) => Probe::Outputs(outputs.iter().map(|&output| self.value(output)).collect()),
             Act::Arguments(..) if self.purpose == Purpose::Stores => Probe::Call,
             Act::Arguments(callee, ref arguments) => {

@@ -18,6 +18,7 @@ use boundwise_ir::{
 use smallvec::{SmallVec, smallvec};
 
 pub use self::lower::lower;
+use crate::Source;
 use crate::expand::{Occasion, Origin};
 use crate::flow::{Block, Flow, Point};
 use crate::memory::{StoreSite, Table};
@@ -143,7 +144,7 @@ pub enum Probe {
     Fail(ClaimId),
     Mark(Mark),
     Observe(NameId, Shown, Role),
-    Expression(Value, Type),
+    Expression(Value, Type, Source),
     Snapshot(Occasion, Vec<(NameId, Shown)>),
     Arguments(Symbol, Vec<Passed>),
     Return(Option<Value>),

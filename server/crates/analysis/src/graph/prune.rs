@@ -52,7 +52,7 @@ fn probed(probe: &Probe, values: &mut Vec<Value>) {
     match probe {
         Probe::Observe(_, value, _) => shown(value),
         Probe::Snapshot(_, named) => named.iter().for_each(|(_, value)| shown(value)),
-        Probe::Expression(value, _) => values.push(*value),
+        Probe::Expression(value, ..) => values.push(*value),
         Probe::Return(value) | Probe::Store(_, value) => values.extend(value),
         Probe::Arguments(_, passed) => {
             for passed in passed {

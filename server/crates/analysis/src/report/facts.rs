@@ -101,9 +101,15 @@ impl Known<'_> {
             };
             let is_small = form.offset().abs() <= LARGEST_TELLING
                 && form.terms().iter().all(|term| term.1.abs() <= LARGEST_TELLING_FACTOR);
+            // As `i ≥ byte − 254` does, it only repeats the limit of a type.
+            let is_from_type = |variable: Var| {
+                let range = self.subject(variable).range;
+                self.is_hidden(range) && (form.offset() + range.high()).abs() <= 1
+            };
             form.terms().len() > 1
                 && is_small
                 && !is_implied
+                && !form.variables().any(is_from_type)
                 && form.variables().any(|variable| self.subject(variable).is_focus)
         };
         let mut relations: Vec<Constraint> =

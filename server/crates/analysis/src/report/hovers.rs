@@ -13,7 +13,7 @@ use crate::function::Solved;
 use crate::graph::{Instruction, Op, Probe, Shown, ShownPointer, Value};
 use crate::ranges::Cursor;
 use crate::value::{is_type_limit, limits};
-use crate::{Fact, Hover, Note, Picture};
+use crate::{Fact, Hover, Note, Picture, Source};
 
 const MOST_RELATIONS: usize = 4;
 
@@ -30,8 +30,8 @@ pub fn all(solved: &Solved, snapshots: &[Snapshot]) -> Vec<Hover> {
                     ..hover(solved, shown, *span, at, cursor)
                 });
             }
-            &Probe::Expression(value, ty) => {
-                hovers.push(hover(solved, &Shown { value, ty, pointer: None }, *span, at, cursor))
+            &Probe::Expression(value, ty, source) => {
+                hovers.push(Hover { source, ..hover(solved, &Shown { value, ty, pointer: None }, *span, at, cursor) })
             }
             Probe::Snapshot(Occasion::Use, _) => {
                 let snapshot =
@@ -54,6 +54,7 @@ fn hover(solved: &Solved, shown: &Shown, span: Span, at: Point, cursor: &Cursor)
     let mut hover = Hover {
         span,
         name: None,
+        source: Source::Operation,
         value: String::new(),
         range: None,
         facts: Vec::new(),

@@ -109,6 +109,7 @@ fn usage(
                 Action::Arguments(_, values) | Action::Outputs(values) => {
                     values.iter().for_each(|&value| mention(value, block, false))
                 }
+                Action::Gives(_, value) => mention(*value, block, false),
                 Action::Snapshot(_, values) => values.iter().for_each(|&(_, value)| mention(value, block, false)),
             }
         }
@@ -244,6 +245,7 @@ impl Builder {
                 Act::Arguments(id, values.into_iter().map(|value| self.read(value)).collect())
             }
             Action::Outputs(values) => Act::Outputs(values.into_iter().map(|value| self.read(value)).collect()),
+            Action::Gives(source, value) => Act::Gives(source, self.read(value)),
             Action::Snapshot(occasion, values) => {
                 Act::Snapshot(occasion, values.into_iter().map(|(name, value)| (name, self.read(value))).collect())
             }

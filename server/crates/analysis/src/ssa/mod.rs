@@ -16,6 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 pub use self::build::build;
+use crate::Source;
 use crate::expand::{Occasion, Origin, Tables};
 use crate::flow::{Block, Flow, Point};
 use crate::value::Range;
@@ -195,6 +196,7 @@ pub enum Act {
     Snapshot(Occasion, Vec<(NameId, Term)>),
     Arguments(PrototypeId, Vec<Term>),
     Outputs(Vec<Term>),
+    Gives(Source, Term),
     Return(Option<Term>),
 }
 

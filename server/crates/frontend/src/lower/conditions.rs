@@ -105,6 +105,7 @@ impl<'a> Lowerer<'a, '_> {
                 );
             }),
         }
-        Operand::Variable(result)
+        // Where the arms have met, for the hover on the whole expression.
+        self.copied(Rvalue::Use(Operand::Variable(result)), carrier(term.ty), term.span)
     }
 }
