@@ -23,9 +23,6 @@ const LARGE_FILE: usize = 48 << 10;
 /// More edits at once are merged into one.
 const MOST_SEPARATE_EDITS: usize = 32;
 
-const CPLUSPLUS_EXTENSIONS: [&str; 14] =
-    ["cc", "cpp", "cxx", "c++", "hh", "hpp", "hxx", "h++", "ipp", "tpp", "cp", "cppm", "mm", "cu"];
-
 /// Gets the steps done and their total.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
@@ -63,7 +60,7 @@ impl Document {
     pub fn open(workspace: &Workspace, path: &Path, text: &Text, settings: Settings) -> Result<Self, String> {
         let extension = path.extension().unwrap_or_default();
         let refusal = || "it is C++, and only C is analysed".to_owned();
-        if CPLUSPLUS_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
+        if boundwise_preprocess::is_named_as_c_plus_plus(path) {
             return Err(refusal());
         }
         let setup = Arc::new(workspace.projects.setup(&workspace.files, path, &settings.flags));

@@ -32,4 +32,4 @@ pub use spelling::Spelling;
 pub use target::{Architecture, BitFieldStyle, Layout, System, Target, UnknownTarget};
 pub use text::{Encoding, Position, Text};
 pub use token::{FileId, Token, TokenKind};
-pub use unit::{Edited, NeedsFullRun, Splice, Unit, preprocess, preprocess_text};
+pub use unit::{Edited, NeedsFullRun, Splice, Unit, is_named_as_c_plus_plus, preprocess, preprocess_text};

@@ -16,14 +16,15 @@ use crate::engine::{self, Record};
 use crate::files::{resolve_links, saved_encoding};
 use crate::{Encoding, FileId, Files, Flags, Problem, ReadError, SourceFile, Spelling, Text, Token, normalize_path};
 
-const C_PLUS_PLUS_EXTENSIONS: [&str; 13] =
-    ["cpp", "cc", "cxx", "c++", "cp", "cppm", "hpp", "hh", "hxx", "h++", "ipp", "tpp", "mm"];
+pub fn is_named_as_c_plus_plus(path: &Path) -> bool {
+    let extensions = ["cpp", "cc", "cxx", "c++", "cp", "cppm", "hpp", "hh", "hxx", "h++", "ipp", "tpp", "mm", "cu"];
+    extensions.iter().any(|known| path.extension().unwrap_or_default().eq_ignore_ascii_case(known))
+}
 
 /// Preprocesses the file at `path`, or its overlay.
 pub fn preprocess(files: &Files, path: &Path, flags: &Arc<Flags>) -> Result<Unit, ReadError> {
     let path = normalize_path(path);
-    let extension = path.extension().unwrap_or_default();
-    if C_PLUS_PLUS_EXTENSIONS.iter().any(|known| extension.eq_ignore_ascii_case(known)) {
+    if is_named_as_c_plus_plus(&path) {
         return Err(ReadError::CPlusPlus);
     }
     if let Some((text, _)) = files.overlay(&path) {
