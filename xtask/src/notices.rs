@@ -65,10 +65,9 @@ fn notices(shell: &Shell, crates: &[Crate]) -> Result<String> {
     let mut holders: BTreeMap<String, Vec<String>> = BTreeMap::new();
     for Crate { title, licence, folder } in crates {
         output += &format!("{title} ({licence})\n");
-        let files = notice_files(shell, folder)?;
-        ensure!(!files.is_empty(), "{title} has no licence file in {}", folder.display());
-        for file in files {
-            let text = String::from_utf8_lossy(&shell.read_binary_file(&file)?).replace("\r\n", "\n");
+        let texts = notice_texts(shell, folder)?;
+        ensure!(!texts.is_empty(), "{title} has no licence file in {}", folder.display());
+        for (file, text) in texts {
             let name = file.strip_prefix(folder)?.display().to_string().replace('\\', "/");
             holders.entry(text.trim_matches('\n').into()).or_default().push(format!("{title}: {name}"));
         }
@@ -80,16 +79,33 @@ fn notices(shell: &Shell, crates: &[Crate]) -> Result<String> {
     Ok(output)
 }
 
-/// At any depth, since a crate may carry a C library or tables under a licence of their own.
-fn notice_files(shell: &Shell, folder: &Path) -> Result<Vec<PathBuf>> {
+/// At any depth, since a crate may carry a C library or tables under a licence of their own. One with no such file may have
+/// its notices in the comments that open its sources.
+fn notice_texts(shell: &Shell, folder: &Path) -> Result<Vec<(PathBuf, String)>> {
+    let is_source = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "rs");
+    let is_notice = |path: &PathBuf| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        NOTICE_NAMES.iter().any(|start| name.starts_with(start))
+    };
+    let read = |path: PathBuf| {
+        let text = String::from_utf8_lossy(&shell.read_binary_file(&path)?).replace("\r\n", "\n");
+        Ok((path, text))
+    };
+    let (sources, others): (Vec<_>, Vec<_>) = files_below(shell, folder)?.into_iter().partition(is_source);
+    if others.iter().any(is_notice) {
+        return others.into_iter().filter(is_notice).map(read).collect();
+    }
+    let opening = |(path, text): (PathBuf, String)| {
+        let (comment, _) = text.trim_start().strip_prefix("/*")?.split_once("*/")?;
+        comment.contains("Copyright").then(|| (path, comment.trim_matches('*').into()))
+    };
+    Ok(sources.into_iter().map(read).collect::<Result<Vec<_>>>()?.into_iter().filter_map(opening).collect())
+}
+
+fn files_below(shell: &Shell, folder: &Path) -> Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in shell.read_dir(folder)? {
-        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-        if path.is_dir() {
-            files.extend(notice_files(shell, &path)?);
-        } else if NOTICE_NAMES.iter().any(|start| name.starts_with(start)) && !name.ends_with(".rs") {
-            files.push(path);
-        }
+        files.extend(if path.is_dir() { files_below(shell, &path)? } else { vec![path] });
     }
     Ok(files)
 }
@@ -117,6 +133,13 @@ mod tests {
         for part in ["one 1.0.0 (MIT)", "one 1.0.0: LICENSE\ntwo 1.0.0: license-mit\n", "c/zip/COPYING", "nested"] {
             assert!(notices.contains(part), "{part} is not in {notices}");
         }
+    }
+
+    #[test]
+    fn a_notice_may_open_a_source_file() {
+        let notices = notices_of(&[("one/LICENSE", "text"), ("two/src/lib.rs", "/* Copyright two */ fn code() {}")]);
+        let notices = notices.unwrap();
+        assert!(notices.contains("Copyright two") && !notices.contains("fn code"), "{notices}");
     }
 
     #[test]
