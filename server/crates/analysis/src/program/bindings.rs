@@ -94,11 +94,19 @@ impl Outline<'_> {
         named.into_iter().chain(bound.into_iter().flatten().map(|target| &target.0))
     }
 
+    fn bound(&self, function: usize) -> impl Iterator<Item = (&(usize, usize), &Targets)> {
+        self.bindings.range((function, 0)..(function + 1, 0))
+    }
+
+    pub(super) fn has_bindings(&self, function: usize) -> bool {
+        self.bound(function).next().is_some()
+    }
+
     pub fn bindings_of(&self, function: usize) -> Vec<Binding> {
         let binding = |(&(_, position), targets): (&(usize, usize), &Targets)| Binding {
             position,
             targets: targets.iter().map(|(symbol, offset)| (self.globals[&**symbol].clone(), *offset)).collect(),
         };
-        self.bindings.range((function, 0)..(function + 1, 0)).map(binding).collect()
+        self.bound(function).map(binding).collect()
     }
 }

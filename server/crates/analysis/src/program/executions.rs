@@ -55,7 +55,7 @@ impl Schedule<'_> {
     /// them not to point to private globals, which bound ones do.
     fn has_data(&self, index: usize) -> bool {
         let Ok(body) = &self.outline.module.functions[index].body else { return false };
-        if !self.outline.bindings_of(index).is_empty() {
+        if self.outline.has_bindings(index) {
             return false;
         }
         body.parameter_types().all(|ty| ty != Type::Pointer)

@@ -225,8 +225,8 @@ impl<'a> Outline<'a> {
         for (index, function) in self.module.functions.iter().enumerate() {
             let is_written =
                 |global: &Arc<Global>| self.private.get(&*global.data.symbol).is_some_and(|by| !by.is_empty());
-            self.nodes[index].sees_statics = function.body.iter().any(|body| body.globals.iter().any(is_written))
-                || self.bindings.range((index, 0)..(index + 1, 0)).next().is_some();
+            self.nodes[index].sees_statics =
+                function.body.iter().any(|body| body.globals.iter().any(is_written)) || self.has_bindings(index);
         }
     }
 

@@ -7,6 +7,7 @@ use super::spell::{self, Style};
 use crate::Fact;
 use crate::graph::{Shown, Value};
 use crate::ranges::Cursor;
+use crate::relations::state_of;
 use crate::value::{is_narrow_type, is_vast, limits};
 
 /// A relation with a larger constant or coefficient is an accident of the bounds.
@@ -295,8 +296,7 @@ impl Known<'_> {
 
 /// Drops, from the last to the first, each constraint that the remaining ones imply.
 fn independent<D: Relational>(mut constraints: Vec<Constraint>, granted: &[Constraint]) -> Vec<Constraint> {
-    let mut background = D::top();
-    granted.iter().for_each(|constraint| background.assume(constraint));
+    let background: D = state_of(granted);
     for index in (0..constraints.len()).rev() {
         let mut rest = background.clone();
         constraints.iter().enumerate().filter(|other| other.0 != index).for_each(|(_, other)| rest.assume(other));
